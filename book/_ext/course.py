@@ -1,0 +1,57 @@
+"""The book's own Sphinx extension: static labs, generated pages, and repairs to the theme."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from reports import PAGES
+from sphinx.application import Sphinx
+
+import migtools
+from migtools._files import DATA
+from migtools.teaching.labs import STATIC
+
+
+def fill_in(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Replace a comment such as <!-- ledger --> with the Markdown that it stands for."""
+    for name, write in PAGES.items():
+        if (marker := f"<!-- {name} -->") in source[0]:
+            source[0] = source[0].replace(marker, write())
+
+
+def outdated(app: Sphinx, env: Any, *_: object) -> list[str]:
+    """Run a page again if the library, the data or this extension changed since it was read."""
+    folders = [Path(migtools.__file__).parent, DATA, Path(__file__).parent]
+    files = [f for folder in folders for f in folder.rglob("*") if f.suffix in {".py", ".csv"}]
+    newest = max(file.stat().st_mtime_ns for file in files) // 1000
+    return [name for name, read in env.all_docs.items() if read < newest and name in env.found_docs]
+
+
+def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
+    r"""Stop Sphinx from wrapping displayed maths in `split`, inside which \tag is an error."""
+    for node in doctree.findall(nodes.math_block):
+        if not node.get("nowrap"):
+            node["nowrap"] = True
+            node.children = [nodes.Text(rf"\[{node.astext()}\]")]
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
+    """Thebe is off, but its scripts are added twice all the same, and the second copy throws."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            asset
+            for asset in context[key]
+            if "thebe" not in f"{asset.filename} {asset.attributes}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    os.environ[STATIC] = "1"  # The notebooks' kernels inherit it.
+    app.connect("source-read", fill_in)
+    app.connect("env-get-outdated", outdated)
+    app.connect("doctree-read", keep_tags)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.add_css_file("book.css")
+    app.add_js_file("labs.js")
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

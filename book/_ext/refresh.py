@@ -1,0 +1,42 @@
+"""Run notebooks (all, if none is named) and store their outputs for nbval to compare."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+# What folds a cell in the book and in JupyterLab, by the one tag that an author gives it.
+FOLDS: dict[str, dict[str, object]] = {
+    "hide-cell": {
+        "mystnb": {"code_prompt_show": "Show solution", "code_prompt_hide": "Hide solution"},
+        "jupyter": {"source_hidden": True, "outputs_hidden": True},
+        "collapsed": True,
+    },
+    "hide-input": {"jupyter": {"source_hidden": True}},
+}
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL})
+    folder = {"metadata": {"path": str(path.parent)}}
+    NotebookClient(notebook, record_timing=False, coalesce_streams=True, resources=folder).execute()
+    notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    for cell in notebook.cells:
+        for tag in cell.metadata.get("tags", []):
+            for key, value in FOLDS.get(tag, {}).items():
+                kept = cell.metadata.get(key, {})
+                cell.metadata[key] = {**kept, **value} if isinstance(value, dict) else value
+        for output in cell.get("outputs", []):
+            # A stored widget has no kernel behind it, and would open as an error message.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for path in [Path(name) for name in sys.argv[1:]] or sorted(Path("notebooks").glob("*.ipynb")):
+        print(path, flush=True)
+        refresh(path)

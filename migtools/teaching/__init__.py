@@ -1,0 +1,16 @@
+"""What the chapters need besides the methods: labs, and checks against the printed papers."""
+
+from migtools.teaching.checks import PrintMismatch, check, propagate, verdict
+from migtools.teaching.labs import Control, lab
+from migtools.teaching.published import printed, rounding
+
+__all__ = [
+    "Control",
+    "PrintMismatch",
+    "check",
+    "lab",
+    "printed",
+    "propagate",
+    "rounding",
+    "verdict",
+]

@@ -1,0 +1,52 @@
+"""Shared fixtures. What a user's machine may lack is skipped, unless MIGTOOLS_REQUIRE_ALL is set."""
+
+import os
+import shutil
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("MIGTOOLS_REQUIRE_ALL") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """The folder of other people's data and results, which the project may not redistribute."""
+    folder = ROOT.parent / "shared" / "outside"
+    if not folder.is_dir():
+        unavailable("needs the outside data in ../shared/outside, which is not redistributed")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        unavailable("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
