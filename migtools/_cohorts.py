@@ -1,0 +1,34 @@
+"""Which age group becomes which over an interval. Shared by life tables and census ratios."""
+
+import numpy as np
+import pandas as pd
+
+from migtools._checks import InputError, Numbers, group_labels, positive
+
+
+def cohorts(ages: pd.Index, years: Numbers) -> tuple[pd.Index, pd.Index]:
+    """Each cohort's age at the start and at the end. The last of each is an open group."""
+    years = positive("years", years)
+    if np.ndim(years):
+        raise InputError("years must be one number: the length of the interval.")
+    if ages[0] + years > ages[-1]:
+        raise InputError(
+            f"years is {years:g}, but the groups run only from {ages[0]} to {ages[-1]}+. "
+            "Use a shorter interval, or a table whose open group starts later."
+        )
+    start, end = ages[ages + years <= ages[-1]], ages[ages - years >= ages[0]]
+    if len(start) == len(end) and (start + years == end).all():
+        return start, end
+    widths = np.diff(ages)
+    width = widths.max()
+    if (widths != width).any():
+        odd = group_labels(ages)[np.argmax(widths != width)]
+        raise InputError(
+            f"The group {odd} is narrower than others, so the groups do not line up after "
+            f"{years:g} years. Use groups of one width: ages.regroup adds counts into wider ones."
+        )
+    raise InputError(
+        f"years is {years:g}, which is no multiple of the groups' width, {width}, so no group "
+        "becomes another. Use narrower groups, or first move one population to a date a multiple "
+        f"of {width} years from the other, with each age group's own rate of growth."
+    )
