@@ -1,0 +1,124 @@
+"""Ready-made schedules: from four dimensions, by family, and the paper's standards by name."""
+
+import numpy as np
+import pandas as pd
+
+from migtools._checks import InputError, count, finite, one_of, positive
+from migtools.schedules.model import Schedule
+
+__all__ = ["from_dimensions", "standard", "standard_names"]
+
+# a1, alpha1, a2, mu2, alpha2, lambda2, c; then a3, mu3, alpha3, lambda3 where there are any.
+# fmt: off
+_STANDARDS = {
+    # Table 4.2
+    "basic":                  Schedule(.02,  .10,  .06,  20,    .10,  .40,  .003),
+    # Table 3.3. The men's alpha3 is printed as 0.0847.
+    "sweden_male":            Schedule(.029, .124, .067, 20.50, .104, .448, .003),
+    "sweden_female":          Schedule(.026, .108, .076, 19.09, .127, .537, .003),
+    "sweden_male_peak":       Schedule(.026, .085, .051, 21.25, .093, .416, .002,
+                                       .0006, 76.71, .847, .158),
+    "sweden_female_peak":     Schedule(.024, .093, .055, 18.87, .106, .424, .003,
+                                       .0001, 74.78, .938, .170),
+    # Table 3.5. The men's c is printed as 0.033.
+    "uk_male":                Schedule(.021, .099, .059, 22.00, .127, .259, .003),
+    "uk_female":              Schedule(.021, .097, .063, 21.35, .151, .327, .003),
+    "uk_male_peak":           Schedule(.016, .080, .053, 20.42, .120, .301, .004,
+                                       .007, 71.11, .692, .309),
+    "uk_female_peak":         Schedule(.018, .089, .048, 21.56, .153, .333, .004,
+                                       .002, 71.84, .583, .403),
+    # Table 3.6
+    "japan_male":             Schedule(.014, .095, .075, 17.63, .102, .480, .002),
+    "japan_female":           Schedule(.021, .117, .085, 21.32, .152, .350, .004),
+    "netherlands_male_slope": Schedule(.013, .080, .063, 20.86, .130, .287, .003,
+                                       a3=.00001, alpha3=.077),
+    "netherlands_female_slope": Schedule(.012, .098, .084, 20.10, .174, .307, .004,
+                                       a3=.00004, alpha3=.071),
+    # Table 3.7, both sexes together. The USSR's lambda2 is printed as 0.130.
+    "ussr":                   Schedule(.005, .302, .126, 19.14, .176, .310, .004),
+    "us_peak":                Schedule(.021, .075, .060, 20.14, .118, .569, .002,
+                                       .002, 81.80, .430, .119),
+    "hungary":                Schedule(.010, .245, .090, 17.22, .130, .415, .004),
+    "hungary_slope":          Schedule(.015, .193, .099, 18.74, .159, .274, .003,
+                                       a3=.00032, alpha3=.033),
+}
+# fmt: on
+
+
+def standard_names() -> list[str]:
+    """The names that `standard` knows.
+
+    A name that ends in "_peak" has a retirement peak, and one that ends in "_slope" an upward
+    slope. The rest have the reduced form. A name without a sex is for both sexes together.
+
+    >>> standard_names()[:3]
+    ['basic', 'sweden_male', 'sweden_female']
+    """
+    return list(_STANDARDS)
+
+
+def standard(name: str = "basic") -> Schedule:
+    """One of Rogers and Castro's standard schedules, scaled to a GMR of 1.
+
+    "basic" is their simplified standard for both sexes (Table 4.2). The others, which
+    `standard_names` lists, are national averages for 1970-74 (Tables 3.3 and 3.5-3.7): each
+    parameter is the mean over a country's flows between regions. Three misprints are corrected,
+    as the errata explain; the USSR's lambda2 is the likely value, not a certain one.
+
+    The paper prints c and a3 to one or two digits, so the rates at old ages are rough.
+
+    >>> basic = standard()
+    >>> basic.mu2, round(basic.a1 / basic.a2, 3), round(basic.gmr, 6)
+    (20.0, 0.333, 1.0)
+    >>> standard("japan_male").mu2
+    17.63
+    """
+    one_of("name", name, _STANDARDS)
+    return _STANDARDS[name].scaled()
+
+
+def from_dimensions(
+    mu2: float = 20,
+    child_dependency: float = 1 / 3,
+    labour_asymmetry: float = 4,
+    parental_regularity: float = 1,
+    *,
+    delta1c: float = 6,
+    alpha2: float = 0.1,
+) -> Schedule:
+    """The reduced schedule, with a GMR of 1, at a point on the four dimensions of section 3.3.
+
+        peaking      mu2
+        dominance    child_dependency      delta12 = a1 / a2
+        symmetry     labour_asymmetry      sigma2 = lambda2 / alpha2
+        regularity   parental_regularity   beta12 = alpha1 / alpha2
+
+    These four and the GMR fix five of the seven parameters. `delta1c` = a1 / c sets the constant,
+    and `alpha2` the pace of all three slopes. Every default is the value in Table 4.2.
+
+    >>> schedule = from_dimensions(mu2=18, child_dependency=0.15)
+    >>> round(schedule.a1 / schedule.a2, 2), schedule.lambda2, round(schedule.gmr, 6)
+    (0.15, 0.4, 1.0)
+    """
+    given = {
+        "mu2": finite("mu2", mu2),
+        "child_dependency": count("child_dependency", child_dependency),
+        "labour_asymmetry": positive("labour_asymmetry", labour_asymmetry),
+        "parental_regularity": count("parental_regularity", parental_regularity),
+        "delta1c": positive("delta1c", delta1c),
+        "alpha2": positive("alpha2", alpha2),
+    }
+    for name, value in given.items():
+        if np.ndim(value):
+            raise InputError(f"{name} must be one number. Make a schedule for each value.")
+    if not 0 < mu2 < 95:
+        raise InputError(f"mu2 is {mu2:g}. It is an age, between 0 and 95, and usually near 20.")
+    return Schedule(
+        a1=child_dependency,
+        alpha1=parental_regularity * alpha2,
+        a2=1,
+        mu2=mu2,
+        alpha2=alpha2,
+        lambda2=labour_asymmetry * alpha2,
+        c=child_dependency / delta1c,
+    ).scaled()
