@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from migtools._checks import InputError, Numbers, age_indexed, finite, group_labels
+from migtools._checks import InputError, Numbers, age_indexed, finite, group_labels, one_of, refuse
 
-__all__ = ["labels", "regroup"]
+__all__ = ["graduate", "labels", "regroup"]
 
 
 def _bounds(ages: Iterable[int]) -> pd.Index:
@@ -46,3 +46,40 @@ def regroup(counts: Numbers, ages: Iterable[int]) -> Numbers:
             f"To leave the youngest out, pass counts.loc[{bounds[0]}:]."
         )
     return counts.groupby(bounds[np.searchsorted(bounds, counts.index, side="right") - 1]).sum()
+
+
+def graduate(values: Numbers, kind: str, method: str = "monotone") -> Numbers:
+    """Split age groups (a Series or DataFrame) into single years. The open group stays as it is.
+
+    `kind` is "counts", whose single years add up to their group, or "rates", whose single years
+    average to it. A curve is drawn through the running total at the groups' limits, and each year
+    gets its rise over that year.
+
+    `method="spline"` uses a cubic spline, as Rogers and Castro do. They do not say how theirs
+    ends; this one is not-a-knot, so it is exact when the running total is a cubic. It is the
+    smoother, but beside a sharp rise it swings, and can go below zero. `method="monotone"` uses a
+    cubic that never falls (PCHIP), so it neither takes nor gives negative values.
+
+    >>> graduate(pd.Series([10, 50, 7], index=[0, 2, 4]), "counts", "spline").round(1).to_dict()
+    {0: 0.0, 1: 10.0, 2: 20.0, 3: 30.0, 4: 7.0}
+    """
+    from scipy.interpolate import CubicSpline, PchipInterpolator  # slow to load, seldom needed
+
+    one_of("kind", kind, ("counts", "rates"))
+    one_of("method", method, ("monotone", "spline"))
+    values = finite("values", age_indexed("values", values, tables=True))
+    if method == "monotone":
+        refuse(values < 0, "values", values, 'For net migration, use method="spline".')
+    if len(values) < 3:
+        raise InputError("values needs at least two closed age groups before the open one.")
+    limits, table = values.index.to_numpy(), values.to_numpy().reshape(len(values), -1)
+    totals = table[:-1] * (np.diff(limits)[:, None] if kind == "rates" else 1)
+    running = np.vstack([np.zeros_like(table[:1]), totals.cumsum(axis=0)])
+    years = pd.Index(np.arange(limits[0], limits[-1] + 1), name="age")
+    curve = (PchipInterpolator if method == "monotone" else CubicSpline)(limits, running)
+    single = np.vstack([np.diff(curve(years), axis=0), table[-1:]])
+    if method == "monotone":
+        single = np.maximum(single, 0)  # rounding can leave -1e-16 in an empty group
+    if isinstance(values, pd.Series):
+        return pd.Series(single[:, 0], years, name=values.name)
+    return pd.DataFrame(single, years, values.columns)

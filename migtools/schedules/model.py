@@ -9,12 +9,12 @@ import pandas as pd
 
 from migtools._checks import InputError, Numbers, count, finite, positive
 from migtools.ages import _bounds
+from migtools.schedules.classify import Family, classify
+from migtools.schedules.measures import LIFESPAN, MID_YEARS, areas, landmarks, ratio
 
 __all__ = ["Schedule"]
 
 FORMS = ("reduced", "retirement_peak", "upward_slope")
-MID_YEARS = np.arange(95) + 0.5
-"""The ages at which the paper sums a schedule: the middle of each year of age from 0 to 94."""
 
 _LARGEST_LOG = 600.0  # exp(710) overflows; the margin leaves room for sums
 
@@ -23,10 +23,14 @@ def _log(height: float) -> float:
     return math.log(height) if height > 0 else -math.inf
 
 
+def _ascent(x: Numbers, mu: float, lam: float) -> np.ndarray:
+    """exp(-lambda (x - mu)), capped at ages so early that the hump is zero whatever it is."""
+    return np.exp(np.minimum(-lam * (x - mu), _LARGEST_LOG))
+
+
 def hump(x: Numbers, a: float, mu: float, alpha: float, lam: float) -> np.ndarray:
     """Equation 4, summed in logarithms: a lopsided hump has a tiny `a` and a huge exponential."""
-    ascent = np.exp(np.minimum(-lam * (x - mu), _LARGEST_LOG))
-    return np.exp(_log(a) - alpha * (x - mu) - ascent)
+    return np.exp(_log(a) - alpha * (x - mu) - _ascent(x, mu, lam))
 
 
 def hump_peak(a: float, mu: float, alpha: float, lam: float) -> tuple[float, float]:
@@ -83,11 +87,10 @@ class Schedule:
                 raise InputError(f"{name} must be one number. Make a Schedule for each value.")
             object.__setattr__(self, name, float(value))
         for number, (a, _, alpha, lam) in enumerate(self._humps(), start=2):
-            ratio = alpha / lam
-            if not max(_log(a), -1e4) + ratio * (_log(ratio) - 1) < _LARGEST_LOG:
+            if _log(a) + alpha / lam * (_log(alpha / lam) - 1) > _LARGEST_LOG:  # equation 6
                 raise InputError(
-                    f"alpha{number} / lambda{number} is {ratio:.4g}, which with a{number} = {a:.4g} "
-                    "makes the hump too high to compute. Check that the two are not swapped."
+                    f"alpha{number} / lambda{number} is {alpha / lam:.4g} and a{number} is "
+                    f"{a:.4g}, which make the hump too high to compute. Lower one of them."
                 )
 
     def __repr__(self) -> str:
@@ -120,6 +123,16 @@ class Schedule:
     def _rate(self, x: Numbers) -> Numbers:
         """M(x), at ages that need no checking."""
         return sum(self._parts(x).values())
+
+    def _slope(self, x: np.ndarray) -> np.ndarray:
+        """M'(x): each component times its own proportional change."""
+        parts = self._parts(x)
+        slope = -self.alpha1 * parts["childhood"]
+        for name, (_, mu, alpha, lam) in zip(("labour", "retirement"), self._humps(), strict=False):
+            slope = slope + parts[name] * (lam * _ascent(x, mu, lam) - alpha)
+        if self.form == "upward_slope":
+            slope = slope + parts["retirement"] * self.alpha3
+        return slope
 
     def __call__(self, exact_ages: Numbers) -> Numbers:
         """The rate at `exact_ages`: a number, a list, an array or a Series, whose labels it keeps.
@@ -193,6 +206,81 @@ class Schedule:
         {15: 0.0138, 20: 0.0357, 25: 0.0083}
         """
         lower = _bounds(ages)
-        edges = np.append(lower, max(len(MID_YEARS), lower[-1] + 1))
+        edges = np.append(lower, max(LIFESPAN, lower[-1] + 1))
         rates = self._rate(np.arange(edges[-1]) + 0.5)
         return pd.Series(np.add.reduceat(rates, edges[:-1]) / np.diff(edges), lower, name="rate")
+
+    def labour_change(self, exact_ages: Numbers) -> Numbers:
+        """How fast the labour hump rises or falls, as a share of its height per year of age.
+
+        This is equation 7, -alpha2 + lambda2 exp(-lambda2 (x - mu2)). It is zero at the hump's
+        peak, and tends to -alpha2 after it.
+
+        >>> Schedule(0.02, 0.1, 0.06, 20, 0.1, 0.4, c=0.003).labour_change([20, 60]).round(3)
+        array([ 0.3, -0.1])
+        """
+        ages = count("exact_ages", exact_ages)
+        return self.lambda2 * _ascent(ages, self.mu2, self.lambda2) - self.alpha2
+
+    def measures(self) -> pd.Series:
+        """The paper's derived measures and ratios, by name. The curve is read from age 0 to 95.
+
+            gmr                   the sum of M(x + 1/2)
+            mean_age              the mean of x + 1/2, weighted by M (the paper's n-bar)
+            share_0_14, share_15_64, share_65_plus     parts of the GMR, adding up to 1
+            low_point             x_l, the age of the trough before the high peak
+            high_peak             x_h, the age of the labour peak of the whole curve
+            retirement_peak       x_r, the age of its retirement peak
+            labour_shift          X = x_h - x_l
+            parental_shift        A, the mean years from ages 1, 2, ... below the low point to the
+                                  age with the same rate on the way down from the high peak,
+                                  over the ages that have such a match
+            jump                  B = M(x_h) - M(x_l)
+            child_to_constant     delta_1c = a1 / c
+            child_dependency      delta_12 = a1 / a2
+            retirement_to_labour  delta_32 = a3 / a2
+            parental_regularity   beta_12 = alpha1 / alpha2
+            labour_asymmetry      sigma_2 = lambda2 / alpha2
+            retirement_asymmetry  sigma_3 = lambda3 / alpha3
+            hump_age, hump_height the peak of the labour hump alone (equations 5 and 6)
+            theoretical_shift     mu2 + ln(1 / delta_12) / alpha2, which is close to A when alpha1
+                                  is close to alpha2 (equation 8)
+
+        NaN means that the schedule has no such thing: no low point if it rises from birth, no
+        retirement peak if the third component never turns the curve, no ratio to a zero. Only
+        `gmr`, `jump` and `hump_height` depend on the level.
+
+        >>> schedule = Schedule(0.02, 0.1, 0.06, 20, 0.1, 0.4, c=0.003)
+        >>> schedule.measures()[["low_point", "high_peak", "retirement_peak"]].round(1).to_dict()
+        {'low_point': 15.4, 'high_peak': 23.3, 'retirement_peak': nan}
+        """
+        humps = zip(("high_peak", "retirement_peak"), self._humps(), strict=False)
+        peaks = {name: hump_peak(*parameters) for name, parameters in humps if parameters[0] > 0}
+        hump_age, hump_height = peaks.get("high_peak", (math.nan, math.nan))
+        shift = self.mu2 + (_log(self.a2) - _log(self.a1)) / self.alpha2
+        values = {
+            **areas(self._rate),
+            **landmarks(self._rate, self._slope, {name: age for name, (age, _) in peaks.items()}),
+            "child_to_constant": ratio(self.a1, self.c),
+            "child_dependency": ratio(self.a1, self.a2),
+            "retirement_to_labour": ratio(self.a3, self.a2),
+            "parental_regularity": self.alpha1 / self.alpha2,
+            "labour_asymmetry": self.lambda2 / self.alpha2,
+            "retirement_asymmetry": ratio(self.lambda3, self.alpha3),
+            "hump_age": hump_age,
+            "hump_height": hump_height,
+            "theoretical_shift": shift if math.isfinite(shift) else math.nan,
+        }
+        return pd.Series(values, name="measures")
+
+    def family(self) -> Family:
+        """The form, and the profile's peaking, dominance, symmetry and regularity (section 3.3).
+
+        >>> Schedule(0.01, 0.1, 0.06, 18, 0.1, 0.6, c=0.003).family()
+        Family(form='reduced', peaking='early', dominance='labour_dominant',
+               symmetry='asymmetric', regularity='regular')
+        """
+        if self.a2 == 0:
+            return Family(self.form, "undefined", "undefined", "undefined", "undefined")
+        ratios = self.a1 / self.a2, self.lambda2 / self.alpha2, self.alpha1 / self.alpha2
+        return classify(self.form, self.mu2, *ratios)
