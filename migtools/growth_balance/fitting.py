@@ -1,0 +1,113 @@
+"""The plain fit (equation 3), the two steps (equations 7 to 9), and the reasons to doubt either."""
+
+import numpy as np
+
+from migtools._checks import InputError
+from migtools.growth_balance.counts import Rates, and_over
+from migtools.growth_balance.lines import Line, is_level, through
+from migtools.growth_balance.results import Adjustment, Fit
+
+_SETTLED = 1e-8  # the relative change of the slope in one pass
+_MOST_PASSES = 500
+_TOO_ALIKE = 0.95  # this correlation triples the slope's standard error: 1 / sqrt(1 - 0.95^2)
+_SAME_ANSWER = 0.02  # the relative gap between two settled slopes that is not worth a warning
+_PLAUSIBLE = (0.3, 1.5)  # completeness
+
+
+def _iterate(
+    death: np.ndarray,
+    residual: np.ndarray,
+    standard: np.ndarray,
+    regression: str,
+    passes: int | None,
+    factor: float = 1.0,
+) -> tuple[list[tuple[float, Line, Line]], bool]:
+    """Each pass's factor on the deaths and its two lines, and whether the slope settled."""
+    history, settled = [], False
+    for _ in range(passes or _MOST_PASSES):
+        moves = through(standard, factor * death - residual, regression)  # equation 7
+        line = through(death, residual + moves(standard), regression)  # equation 9
+        history.append((factor, moves, line))
+        settled = abs(line.slope - factor) <= _SETTLED * abs(factor)
+        if settled and passes is None:
+            break
+        factor = line.slope
+    return history, settled
+
+
+def _adjust(
+    rates: Rates, used: slice, pattern: np.ndarray, passes: int | None, regression: str
+) -> tuple[Adjustment, list[str]]:
+    """The two steps, and the reasons to doubt them."""
+    standard = and_over(pattern * rates.share) / and_over(rates.share)  # equation 8
+    if is_level(standard[used]):
+        raise InputError(
+            "migration has the same rate at all these ages, which cannot be told from a change in "
+            "census coverage. Give a pattern that varies with age, or fit younger ages."
+        )
+    points = rates.death[used], rates.residual[used], standard[used]
+    history, settled = _iterate(*points, regression, passes)
+    slope, doubts = history[-1][2].slope, []
+
+    alike = through(standard[used], rates.death[used], regression).correlation
+    if abs(alike) > _TOO_ALIKE:
+        doubts.append(
+            "The age patterns of migration and death are too alike to separate over these ages "
+            f"(correlation {alike:+.2f}). Fit a wider range of ages, or use another pattern."
+        )
+    if passes is None and not settled:
+        doubts.append(
+            f"The slope did not converge in {_MOST_PASSES} passes. See the fit's history, and "
+            "try a wider range of ages or another pattern."
+        )
+    elif passes is None:
+        # The orthogonal slope of equation 7 jumps when it changes sign, so the iteration can have
+        # two resting places: one with emigration, one with immigration. Approach from beyond.
+        beyond = slope * (2 if slope > 1 else 0.5)
+        other = _iterate(*points, regression, None, beyond)[0][-1][2].slope
+        if abs(other - slope) > _SAME_ANSWER * abs(slope):
+            doubts.append(
+                f"The slope settles at {slope:.3f}, but from another start at {other:.3f}. The "
+                "points do not follow this pattern of migration well enough to choose between "
+                "the two. Compare the fit without migration."
+            )
+    return Adjustment(pattern, standard, history, settled), doubts
+
+
+def _implausible(completeness: float, years: float) -> list[str]:
+    finding = f"A completeness of {completeness:.0%} is far from plausible."
+    if completeness < _PLAUSIBLE[0]:
+        return [f"{finding} The deaths may be annual, where the {years:.3g}-year total was wanted."]
+    if completeness > _PLAUSIBLE[1]:
+        return [
+            f"{finding} Check that deaths is the total for this population and interval, in the "
+            "same unit as the censuses. Heavy emigration can also do this."
+        ]
+    return []
+
+
+def solve(
+    rates: Rates, used: slice, pattern: np.ndarray | None, passes: int | None, regression: str
+) -> Fit:
+    """Fit the points in `used`, with an allowance for migration if there is a `pattern`."""
+    youngest, oldest = (int(age) for age in rates.ages[used][[0, -1]])
+    if is_level(rates.death[used]):
+        raise InputError(
+            f"The death rate is the same from age {youngest}+ to {oldest}+, so no line fits. "
+            "Check deaths, or choose other ages."
+        )
+    adjustment, doubts = None, list[str]()
+    if pattern is None:
+        line = through(rates.death[used], rates.residual[used], regression)
+    else:
+        adjustment, doubts = _adjust(rates, used, pattern, passes, regression)
+        line = adjustment.passes[-1][2]
+    if line.slope <= 0:
+        raise InputError(
+            f"From age {youngest}+ to {oldest}+ the death rate that the censuses imply does not "
+            "rise with the recorded one, so there is no completeness to estimate. Check the order "
+            "of first and second, or fit a wider range of ages."
+        )
+    completeness = Fit(line, (youngest, oldest), (), rates, adjustment).completeness
+    doubts += _implausible(completeness, rates.years)
+    return Fit(line, (youngest, oldest), tuple(doubts), rates, adjustment)
