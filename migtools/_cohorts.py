@@ -6,11 +6,16 @@ import pandas as pd
 from migtools._checks import InputError, Numbers, group_labels, positive
 
 
+def interval(years: Numbers) -> float:
+    """`years`, checked to be one number above zero."""
+    if np.ndim(years := positive("years", years)):
+        raise InputError("years must be one number: the length of the interval.")
+    return float(years)
+
+
 def cohorts(ages: pd.Index, years: Numbers) -> tuple[pd.Index, pd.Index]:
     """Each cohort's age at the start and at the end. The last of each is an open group."""
-    years = positive("years", years)
-    if np.ndim(years):
-        raise InputError("years must be one number: the length of the interval.")
+    years = interval(years)
     if ages[0] + years > ages[-1]:
         raise InputError(
             f"years is {years:g}, but the groups run only from {ages[0]} to {ages[-1]}+. "

@@ -289,7 +289,7 @@ def country(
     The four levels are each a number, or a dict for some of "Capital", "Coast", "Plains" and
     "Highlands". `mortality` multiplies the death rates. `moves` (between regions), `emigration` and
     `immigration` are moves per person per year, at the nation's age structure of year 0. Movers
-    choose among the other regions by size and appeal. Immigrants come in the same numbers each year.
+    choose among the other regions by size and appeal. Immigrants come in equal numbers each year.
 
     `pattern` is the age profile of moves, whose height does not matter: a `schedules.Schedule`, any
     function of exact age, or a Series of rates by age group. The default has a labour peak at 23.
