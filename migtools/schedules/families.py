@@ -1,12 +1,15 @@
 """Ready-made schedules: from four dimensions, by family, and the paper's standards by name."""
 
+from dataclasses import asdict, replace
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 from migtools._checks import InputError, count, finite, one_of, positive
 from migtools.schedules.model import Schedule
 
-__all__ = ["from_dimensions", "standard", "standard_names"]
+__all__ = ["from_dimensions", "sixty_families", "standard", "standard_names"]
 
 # a1, alpha1, a2, mu2, alpha2, lambda2, c; then a3, mu3, alpha3, lambda3 where there are any.
 # fmt: off
@@ -44,6 +47,14 @@ _STANDARDS = {
 }
 # fmt: on
 
+# Each dimension's argument, and the ends of the range in which section 3.3 finds most schedules.
+_DIMENSIONS = {
+    "peaking": ("mu2", (17, 25)),
+    "dominance": ("child_dependency", (1 / 5, 4 / 5)),
+    "symmetry": ("labour_asymmetry", (1, 8)),
+    "regularity": ("parental_regularity", (1 / 3, 4 / 3)),
+}
+
 
 def standard_names() -> list[str]:
     """The names that `standard` knows.
@@ -65,7 +76,8 @@ def standard(name: str = "basic") -> Schedule:
     parameter is the mean over a country's flows between regions. Three misprints are corrected,
     as the errata explain; the USSR's lambda2 is the likely value, not a certain one.
 
-    The paper prints c and a3 to one or two digits, so the rates at old ages are rough.
+    Rates at old ages are rough. The paper prints c and a3 to a digit or two, and a mean a3 with a
+    mean alpha3 is not the mean curve: before scaling, the Dutch women's schedule has a GMR of 1.4.
 
     >>> basic = standard()
     >>> basic.mu2, round(basic.a1 / basic.a2, 3), round(basic.gmr, 6)
@@ -83,7 +95,7 @@ def from_dimensions(
     labour_asymmetry: float = 4,
     parental_regularity: float = 1,
     *,
-    delta1c: float = 6,
+    child_to_constant: float = 6,
     alpha2: float = 0.1,
 ) -> Schedule:
     """The reduced schedule, with a GMR of 1, at a point on the four dimensions of section 3.3.
@@ -93,8 +105,9 @@ def from_dimensions(
         symmetry     labour_asymmetry      sigma2 = lambda2 / alpha2
         regularity   parental_regularity   beta12 = alpha1 / alpha2
 
-    These four and the GMR fix five of the seven parameters. `delta1c` = a1 / c sets the constant,
-    and `alpha2` the pace of all three slopes. Every default is the value in Table 4.2.
+    These four and the GMR fix five of the seven parameters. `child_to_constant` (delta1c = a1 / c)
+    sets the constant, and `alpha2` the pace of all three slopes. Every default is the value in
+    Table 4.2. That table rounds c down to 0.003, so `standard()` has a slightly lower constant.
 
     >>> schedule = from_dimensions(mu2=18, child_dependency=0.15)
     >>> round(schedule.a1 / schedule.a2, 2), schedule.lambda2, round(schedule.gmr, 6)
@@ -105,7 +118,7 @@ def from_dimensions(
         "child_dependency": count("child_dependency", child_dependency),
         "labour_asymmetry": positive("labour_asymmetry", labour_asymmetry),
         "parental_regularity": count("parental_regularity", parental_regularity),
-        "delta1c": positive("delta1c", delta1c),
+        "child_to_constant": positive("child_to_constant", child_to_constant),
         "alpha2": positive("alpha2", alpha2),
     }
     for name, value in given.items():
@@ -120,5 +133,41 @@ def from_dimensions(
         mu2=mu2,
         alpha2=alpha2,
         lambda2=labour_asymmetry * alpha2,
-        c=child_dependency / delta1c,
+        c=child_dependency / child_to_constant,
     ).scaled()
+
+
+def sixty_families() -> pd.DataFrame:
+    """The sixty families of section 3.3, a row each, with a schedule to stand for each.
+
+    Each of the three forms has twenty. Four have the `kind` "average": one dimension is average,
+    and the others are "any". Sixteen are "extreme": every dimension is low or high. The paper
+    gives the count and no list, and this is our reading of it.
+
+    The columns are form, kind, the four words of `Schedule.family`, the four values (named as in
+    `from_dimensions`), and schedule, which has a GMR of 1. The values are our choice: Table 4.2's
+    for the average families, and for the others the ends of the ranges in which the paper finds
+    most schedules. A retirement peak is the one of `standard("us_peak")`, and an upward slope that
+    of `standard("netherlands_male_slope")`.
+
+    The sixty are landmarks, not pigeonholes: a schedule can be in several average families at once.
+
+    >>> sixty_families().groupby("kind").size().to_dict()
+    {'average': 12, 'extreme': 48}
+    """
+    arguments, ends = zip(*_DIMENSIONS.values(), strict=True)
+    points = [((20, 1 / 3, 4, 1), [dimension]) for dimension in _DIMENSIONS]
+    points += [(values, list(_DIMENSIONS)) for values in product(*ends)]
+    rows = []
+    for donor in map(standard, ("basic", "us_peak", "netherlands_male_slope")):
+        third = {name: value for name, value in asdict(donor).items() if name.endswith("3")}
+        for values, named in points:
+            schedule = replace(from_dimensions(*values), **third).scaled()
+            family = asdict(schedule.family())
+            rows.append(
+                {"form": schedule.form, "kind": "average" if len(named) == 1 else "extreme"}
+                | {name: family[name] if name in named else "any" for name in _DIMENSIONS}
+                | dict(zip(arguments, values, strict=True))
+                | {"schedule": schedule}
+            )
+    return pd.DataFrame(rows)
