@@ -117,7 +117,7 @@ def _solve(sample: Sample, forms: list[str]) -> list[tuple[Estimates, dict[str, 
             ),
             "loss": float(chosen.loss[row] * level**sample.power),
             "dispersion": float(chosen.dispersion[row] * level**sample.power),
-            "warnings": notes[place][row],
+            "warnings": tuple(notes[place][row]),
         }
         results.append((chosen, result))
     return results

@@ -90,7 +90,7 @@ def column(rates: pd.Series, exposure: pd.Series | None, form: str) -> np.ndarra
         exposure,
         "The rate there is above zero, so somebody was at risk. Give their person-years.",
     )
-    _enough(np.count_nonzero(years[:-1]), form, "exposure is above zero")
+    _enough(int(np.count_nonzero(years[:-1])), form, "exposure is above zero")
     return np.array([values, years])[:, :-1]
 
 

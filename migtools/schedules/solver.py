@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-Evaluate = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
+Evaluate = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
 """From points and the numbers of their problems, to each one's loss, J'f and J'J."""
 
 _RIGID = 1e24  # Damping so heavy that a parameter stays where it is put.
