@@ -1,0 +1,152 @@
+"""The Lexis diagram: calendar time across, age up, and every life a line at 45 degrees."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patches import Polygon
+from matplotlib.ticker import MultipleLocator
+
+from migtools._checks import InputError, finite, one_of, positive, refuse
+from migtools.plots.style import BLUE, GREY, INK
+
+__all__ = ["lexis_cell", "lexis_diagram", "lexis_surface"]
+
+# Corners as (years, years of age) from the start of the period and the lower bound of the group.
+_SHAPES = {
+    "square": [(0, 0), (5, 0), (5, 5), (0, 5)],
+    "lower": [(0, 0), (5, 0), (5, 5)],
+    "upper": [(0, 0), (5, 5), (0, 5)],
+    "parallelogram": [(0, -5), (5, 0), (5, 5), (0, 0)],
+}
+
+_LOSS_TO_GAIN = LinearSegmentedColormap.from_list(
+    "loss_to_gain", ["#7a2e00", "#e8893c", "#f7f7f7", "#5d9fd3", "#0c3a66"], N=255
+)
+
+
+def _corners(shape: str, period: float, age: float) -> np.ndarray:
+    """A cell's corners. Nobody lives below age 0, so the newborn's parallelogram is a triangle."""
+    corners = np.add(_SHAPES[shape], (period, age))
+    return corners[corners[:, 1] >= 0]
+
+
+def _on_grid(name: str, values: Any) -> Any:
+    values = finite(name, values)
+    refuse((values % 5 != 0) | (values < 0), name, values, "Use 0, 5, 10, 15 and so on.")
+    return values
+
+
+def _frame(ax: Axes, years: Any, ages: Any) -> None:
+    ax.set(xlim=years, ylim=ages, aspect="equal", xlabel="Year", ylabel="Age (years)")
+    ax.grid(False)
+    step = 5 if years[1] - years[0] <= 30 else 10 if years[1] - years[0] <= 80 else 20
+    ax.xaxis.set_major_locator(MultipleLocator(step, offset=years[0] % 5))
+    ax.yaxis.set_major_locator(MultipleLocator(step))
+
+
+def lexis_diagram(years: tuple[int, int], ages: tuple[int, int], ax: Axes | None = None) -> Axes:
+    """An empty Lexis diagram on equal axes, ruled into five-year periods, ages and cohorts.
+
+    `years` and `ages` are each a pair: where the axis starts and where it ends.
+
+    >>> lexis_diagram(years=(1970, 1980), ages=(15, 30)).get_aspect()
+    1.0
+    """
+    for name, pair, example in (("years", years, (1970, 1985)), ("ages", ages, (15, 30))):
+        ends = finite(name, pair)
+        if np.shape(ends) != (2,) or ends[1] <= ends[0] or (ends[1] - ends[0]) % 5:
+            raise InputError(
+                f"{name} must be a rising pair, a multiple of five apart, such as {example}."
+            )
+    _on_grid("ages", ages)
+    (left, right), (bottom, top) = years, ages
+    ax = ax or plt.subplots()[1]
+    rules: list[Any] = [[(x, bottom), (x, top)] for x in np.arange(left, right + 1, 5)]
+    rules += [[(left, y), (right, y)] for y in np.arange(bottom, top + 1, 5)]
+    cohorts: list[Any] = []
+    for born in np.arange(left - top + 5, right - bottom, 5).tolist():
+        enters, leaves = max(left, born + bottom), min(right, born + top)
+        cohorts.append([(enters, enters - born), (leaves, leaves - born)])
+    ax.add_collection(LineCollection(rules, colors=GREY, linewidths=0.6, clip_on=False))
+    ax.add_collection(LineCollection(cohorts, colors=GREY, linewidths=0.6, linestyles="--"))
+    _frame(ax, years, ages)
+    return ax
+
+
+def lexis_cell(shape: str, period: int, age: int, ax: Axes | None = None, **style: Any) -> Axes:
+    """Shade one cell of a Lexis diagram, in the five years that start in `period`.
+
+    `shape` is the "square" of the group that starts at `age`, its "lower" or "upper" triangle, or
+    the "parallelogram" of the cohort that is in that group at the end of the period. `style` goes
+    to Matplotlib's `Polygon`: `facecolor`, `hatch` and so on.
+
+    >>> lexis_cell("lower", 1970, 20).patches[0].get_xy()[:-1].tolist()
+    [[1970.0, 20.0], [1975.0, 20.0], [1975.0, 25.0]]
+    """
+    one_of("shape", shape, _SHAPES)
+    if np.ndim(period) or np.ndim(age):
+        raise InputError("period and age must be single numbers. Draw one cell at a time.")
+    period, age = finite("period", period), _on_grid("age", age)
+    ax = ax or lexis_diagram((period - 5, period + 10), (max(age - 5, 0), age + 10))
+    cell = Polygon(_corners(shape, period, age), facecolor=(BLUE, 0.25), edgecolor=INK, zorder=2)
+    cell.set(**style)
+    ax.add_patch(cell)
+    return ax
+
+
+def lexis_surface(
+    table: pd.DataFrame, limit: float | None = None, colorbar: bool = True, ax: Axes | None = None
+) -> Axes:
+    """Colour a Lexis table of annual rates: losses orange, zero white, gains blue.
+
+    A table from `lexis.period_age_table` is drawn in squares, and one from
+    `lexis.period_cohort_table` in parallelograms. Empty cells are left out, and an open group is
+    drawn five years wide. The colours run from minus `limit` to `limit`, which is per person like
+    the rates; by default it is the largest rate. Gains above a tenth of it also carry a plus sign,
+    so that the picture can be read without colour. The scale is shown per 1,000.
+
+    >>> table = pd.DataFrame({1970: [-0.01, 0.002]}, index=pd.Index([20, 25], name="age"))
+    >>> lexis_surface(table).collections[0].get_clim()
+    (-10.0, 10.0)
+    """
+    if not isinstance(table, pd.DataFrame) or table.index.name not in ("age", "cohort"):
+        raise InputError(
+            "table must be a DataFrame with a column per period and an index named 'age' or "
+            "'cohort', as lexis.period_age_table and lexis.period_cohort_table return."
+        )
+    row, column = np.nonzero(table.notna().to_numpy())
+    if not len(row):
+        raise InputError("table has no rates to draw. Choose ages and periods that it covers.")
+    rates = 1000 * finite("table", table.where(table.notna(), 0)).to_numpy()[row, column]
+    periods = finite("table's periods", table.columns.to_numpy())[column]
+    labels = finite("table's index", table.index.to_numpy())[row]
+    by_age = table.index.name == "age"
+    ages = _on_grid("table's age", labels if by_age else periods - labels)
+    if table.index.has_duplicates or table.columns.has_duplicates or np.ptp(periods % 5):
+        raise InputError("table's cells overlap. Give each five-year period and each row once.")
+    if limit is not None and np.ndim(limit):
+        raise InputError("limit must be one number, such as 0.02. The scale is centred on zero.")
+    edge = (np.abs(rates).max() or 1.0) if limit is None else 1000 * positive("limit", limit)
+
+    shape = "square" if by_age else "parallelogram"
+    outlines = [_corners(shape, period, age) for period, age in zip(periods, ages, strict=True)]
+    cells = PolyCollection(outlines, edgecolors="#d0d0d0", linewidths=0.3)
+    cells.set(array=rates, cmap=_LOSS_TO_GAIN, norm=Normalize(-float(edge), float(edge)))
+    ax = ax or plt.subplots(figsize=(5.4, 4.6))[1]
+    ax.add_collection(cells, autolim=False)
+    centres = np.array([outline.mean(axis=0) for outline in outlines])
+    strong = rates > 0.6 * edge
+    for marked, color in (((rates > 0.1 * edge) & ~strong, INK), (strong, "white")):
+        ax.plot(*centres[marked].T, "+", color=color, markersize=4, markeredgewidth=0.8)
+    _frame(ax, (periods.min(), periods.max() + 5), (0, ages.max() + 5))
+    if colorbar:
+        beyond = bool(rates.min() < -edge), bool(rates.max() > edge)
+        extend = ("neither", "max", "min", "both")[2 * beyond[0] + beyond[1]]
+        scale = ax.inset_axes((1.05, 0.0, 0.045, 1.0))
+        ax.figure.colorbar(cells, cax=scale, extend=extend, label="Net migration per 1,000 a year")
+    return ax

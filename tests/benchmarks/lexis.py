@@ -1,0 +1,88 @@
+"""Cohort survival for Latin America: how long it takes, and how close it comes to the UN.
+
+Run it to print the figures. With `--write` it also rewrites data/results/lexis_against_un.csv.
+The comparison needs World Population Prospects 2024's five-year death rates and yearly births and
+net migration in ../shared/outside/lexis, which the project does not redistribute.
+"""
+
+import argparse
+import itertools
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from migtools import datasets, lexis, lifetable
+
+ROOT = Path(__file__).resolve().parents[2]
+RESULTS = ROOT / "data" / "results" / "lexis_against_un.csv"
+OUTSIDE = ROOT.parent / "shared" / "outside"
+SHARE_OF_BIRTHS = {"female": 100 / 205, "male": 105 / 205}
+
+
+def every_period():
+    """Inputs, net migration and both kinds of rate for every country, sex and period."""
+    cases = list(itertools.product(datasets.countries(), SHARE_OF_BIRTHS, range(1950, 2020, 5)))
+    for case in cases:
+        start, end, life_table, births = datasets.latin_america(*case)
+        net = lexis.net_migration(start, end, life_table, births)
+        lexis.period_age_rates(net, start, end)
+        lexis.period_cohort_rates(net, start, end)
+    return len(cases)
+
+
+def against_un(outside):
+    """Crude rates per 1,000 a year, both sexes, by country and period of 1950-2010.
+
+    `un` is the UN's net migration, mid-year to mid-year, over our person-years. `bundled` is the
+    residual from `datasets.latin_america`, and `five_year` the residual from the UN's own births
+    and five-year death rates.
+    """
+    mx = pd.read_csv(outside / "lexis/wpp2024_mx_5year.csv", index_col=[0, 2, 1, 3])["mx"]
+    yearly = pd.read_csv(outside / "lexis/wpp2024_births_migration_annual.csv", index_col=[0, 1])
+    mx, yearly = mx.sort_index(), 1000 * yearly.sort_index()
+    rows = {}
+    for country, period in itertools.product(datasets.countries(), range(1950, 2010, 5)):
+        totals = yearly.loc[country].loc[period : period + 5].apply(np.trapezoid)
+        net, exposure = {"un": totals["net_migration_thousands"], "bundled": 0, "five_year": 0}, 0
+        for sex, share in SHARE_OF_BIRTHS.items():
+            start, end, table, births = datasets.latin_america(country, sex, period)
+            net["bundled"] += lexis.net_migration(start, end, table, births).sum()
+            table = lifetable.from_rates(mx.loc[country, sex, period], sex)
+            births = share * totals["births_thousands"]
+            net["five_year"] += lexis.net_migration(start, end, table, births).sum()
+            exposure += 5 * (start.sum() + end.sum()) / 2
+        rows[country, period] = {name: 1000 * value / exposure for name, value in net.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["country", "period"])
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="rewrite the table of results")
+    write = parser.parse_args().write
+
+    wall, cpu = time.perf_counter(), time.process_time()
+    cases = every_period()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    print(f"{cases} country-sex-periods in {wall:.2f} s ({cpu:.2f} s of CPU); the target is 2 s.")
+    print("Method: one cold run after imports: files, life tables, net migration, both rates.")
+
+    if not OUTSIDE.is_dir():
+        raise SystemExit("The comparison with the UN needs ../shared/outside/lexis.")
+    rates = against_un(OUTSIDE)
+    for name, target in (("five_year", 0.2), ("bundled", 0.35)):
+        gap = (rates[name] - rates["un"]).abs()
+        country, period = gap.idxmax()
+        print(
+            f"{name} inputs, {len(gap)} country-periods: median gap to the UN {gap.median():.3f} "
+            f"per 1,000 a year (target {target}); largest {gap.max():.2f} ({country}, {period})."
+        )
+    if write:
+        RESULTS.parent.mkdir(exist_ok=True)
+        published = rates[["un", "five_year"]].add_suffix("_per_1000")
+        published.to_csv(RESULTS, float_format="{:z.2f}".format, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    main()
