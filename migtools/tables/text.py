@@ -1,0 +1,141 @@
+"""From a text file to rows of cells: its encoding, and what separates its columns."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from math import isnan
+
+from migtools._checks import InputError
+from migtools.tables import labels, numbers
+from migtools.tables.grid import tidy
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WIDE, _NARROW = re.compile(r"[^ ]+(?: [^ ]+)*"), re.compile(r'"[^"]*"|[^ ]+')
+_SAMPLE = 400  # Lines from which the separator is judged.
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text, by `encoding` or a byte-order mark, or else as UTF-8 or failing that cp1252."""
+    if data.startswith((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
+        raise InputError("The file is a compressed archive. Unpack it, and read the table inside.")
+    if data.startswith(b"%PDF"):
+        raise InputError("The file is a PDF. Download the table as CSV or as a workbook instead.")
+    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)]
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if not marked and max(even, odd) > len(data[:2000]) / 4:
+        marked = ["utf-16-be" if even > odd else "utf-16-le"]
+    for name in [encoding] if encoding else marked[:1] or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(name)
+        except LookupError:
+            raise InputError(f"encoding is {name!r}. Use a name such as 'cp850'.") from None
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            if name == "cp1252" and not encoding:
+                notes.append("Read the text as cp1252. If names look wrong, give its encoding.")
+            return text
+    raise InputError(
+        f"The file is not a workbook, and not text in {encoding or 'UTF-8, UTF-16 or cp1252'}. "
+        "Save it as CSV, or name its encoding, as in encoding='cp850'."
+    )
+
+
+def _delimited(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    reader, start = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for row in reader:
+            yield row
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"A cell on line {start} never ends. Look there for a quotation mark left open."
+        ) from None
+
+
+def _aligned(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
+    """Cells two or more spaces apart. In a line that lacks some, each goes by its position."""
+    found = [list(_WIDE.finditer(line.rstrip().expandtabs())) for line in sample]
+    counts = Counter(len(cells) for cells in found if cells[1:] and re.search(r"\d", cells[-1][0]))
+    usual = max(counts.values(), default=0)
+    width = max((n for n, times in counts.items() if times * 4 >= usual), default=1)
+    full = [cells for cells in found if len(cells) == width]
+    spans = [
+        (min(cell.start() for cell in column), max(cell.end() for cell in column))
+        for column in zip(*full, strict=True)
+    ]
+    for line in lines:
+        line = line.rstrip().expandtabs()
+        row = _WIDE.findall(line)
+        if 0 < len(row) < width:
+            places = [
+                [i for i, (start, end) in enumerate(spans) if start < c.end() and c.start() < end]
+                for c in _WIDE.finditer(line)
+            ]
+            firsts = [place[0] for place in places if place]
+            if len(line.split()) == width == sum(map(len, places)) and row[1:]:
+                row = line.split()
+            elif len(set(firsts)) == len(row):
+                placed = dict(zip(firsts, row, strict=True))
+                row = [placed.get(i, "") for i in range(width)]
+            else:
+                row = [line]
+        yield row
+
+
+def _spaced(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
+    """Cells one space apart. Nothing shows which cell a short line lacks, so it is left whole."""
+    counts = Counter(len(_NARROW.findall(line.strip())) for line in sample if line.strip())
+    width = max(counts, key=counts.__getitem__, default=1)
+    for line in lines:
+        row = [cell.strip('"') for cell in _NARROW.findall(line.strip())]
+        yield row if len(row) == width else [line]
+
+
+def _clean_share(rows: Iterator[list[str]]) -> float:
+    """Of the cells that hold a digit, the share that this way of cutting leaves readable."""
+    try:
+        cells = [(tidy(cell), len(row)) for row in rows for cell in row[:40]]
+    except InputError:
+        return 0
+    good = [
+        width > 1 and (not all(map(isnan, numbers.readings(cell))) or bool(labels.parse(cell)))
+        for cell, width in cells[:1500]
+        if re.search(r"\d", cell)
+    ]
+    return sum(good) / max(len(good), 1)
+
+
+def rows(text: str) -> Iterator[list[str]]:
+    """The cells of each line, cut in the way that leaves most numbers and ages whole."""
+    if re.match(r"\ufeff?\s*(?:<[!?a-zA-Z]|[\[{]\s*[\[{\"])", text):
+        raise InputError(
+            "The file is a web page, XML or JSON, whatever its name says. Download the table as "
+            "CSV, or open it in a spreadsheet and save it as CSV."
+        )
+    stream = io.StringIO(text.removeprefix("\ufeff"), newline="")
+    head = list(itertools.islice(stream, _SAMPLE))
+    sample = [line for line in head if len(line) < 20_000]
+    lines = itertools.chain(head, stream)
+    shares = {mark: _clean_share(_delimited(sample, mark)) for mark in "\t;,|"}
+    shares["  "] = _clean_share(_aligned(sample, sample))
+    if max(shares.values()) < 0.5:
+        shares[" "] = _clean_share(_spaced(sample, sample)) - 0.2
+    separator = max(shares, key=shares.__getitem__)
+    if separator in ("  ", " "):
+        return (_aligned if separator == "  " else _spaced)(lines, sample)
+    firsts = [line.split("\t")[0] for line in sample if line.strip()]
+    commas = {0 if " " in first else first.count(",") for first in firsts}
+    if separator == "\t" and len(commas) == 1 and min(commas) > 1:  # Codes packed in one column.
+        return (row and row[0].split(",") + row[1:] for row in _delimited(lines, separator))
+    return _delimited(lines, separator)
