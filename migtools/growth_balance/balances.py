@@ -99,13 +99,15 @@ class Balance:
         deaths imply (equation 7), and then the line with that migration allowed for (equation 9).
         The next pass starts from the deaths times that line's slope.
 
-        `passes=None` iterates until the slope settles. The paper's graphs show `passes=1`, which
-        starts from complete deaths and so hides much of any shortfall. `regression` is as in
-        `fit_line`, and serves both lines.
+        The paper's graphs show `passes=1`, which starts from complete deaths and so hides much of
+        any shortfall. `passes=None` iterates until the slope settles. It then tries other starts,
+        since there can be two resting places, and takes the other if that halves the variance
+        about the line. `regression` is as in `fit_line`, and serves both lines.
 
         A `BalanceWarning` is issued, and kept in the result's `warnings`, if the iteration does
-        not converge, or settles over 2% away from another start; if the migration and death rates
-        correlate beyond 0.95; or if the completeness is below 30% or above 150%.
+        not converge; if another resting place is over 2% away and not clearly worse; if the
+        migration and death rates correlate beyond 0.95; or if the completeness is below 30% or
+        above 150%.
 
         >>> from migtools import datasets
         >>> points = datasets.load("growth_balance_points").query("population == 'Mexico'")

@@ -7,10 +7,14 @@ from migtools.growth_balance.counts import Rates, and_over
 from migtools.growth_balance.lines import Line, is_level, through
 from migtools.growth_balance.results import Adjustment, Fit
 
+_Points = tuple[np.ndarray, np.ndarray, np.ndarray]  # death, residual, standard
+_History = list[tuple[float, Line, Line]]
+
 _SETTLED = 1e-8  # the relative change of the slope in one pass
 _MOST_PASSES = 500
 _TOO_ALIKE = 0.95  # this correlation triples the slope's standard error: 1 / sqrt(1 - 0.95^2)
 _SAME_ANSWER = 0.02  # the relative gap between two settled slopes that is not worth a warning
+_CLEARLY = 2  # how many times less scatter makes one of two lines the better
 _PLAUSIBLE = (0.3, 1.5)  # completeness
 
 
@@ -21,7 +25,7 @@ def _iterate(
     regression: str,
     passes: int | None,
     factor: float = 1.0,
-) -> tuple[list[tuple[float, Line, Line]], bool]:
+) -> tuple[_History, bool]:
     """Each pass's factor on the deaths and its two lines, and whether the slope settled."""
     history, settled = [], False
     for _ in range(passes or _MOST_PASSES):
@@ -33,6 +37,33 @@ def _iterate(
             break
         factor = line.slope
     return history, settled
+
+
+def _scatter(line: Line) -> float:
+    """The variance of the points about `line`, over that of the recorded death rates."""
+    return line.slope**2 * (1 - line.correlation**2)
+
+
+def _choose(points: _Points, regression: str, history: _History) -> tuple[_History, list[str]]:
+    """The better of two resting places, if the iteration has two, and a sentence about them.
+
+    The orthogonal slope of equation 7 jumps when it changes sign. So the iteration may be able to
+    settle with emigration and with immigration, and a start at 1 finds only the nearer.
+    """
+    line = history[-1][2]
+    for start in (2 * line.slope, line.slope / 2):
+        restart, settled = _iterate(*points, regression, None, start)
+        other = restart[-1][2]
+        if not settled or abs(other.slope / line.slope - 1) <= _SAME_ANSWER or other.slope <= 0:
+            continue
+        both = f"From a start at 1 the slope settles at {line.slope:.3f}, and from another at "
+        both += f"{other.slope:.3f}."
+        if _CLEARLY * _scatter(other) < _scatter(line):
+            return restart, [f"{both} The second fits the points much better, and is reported."]
+        if _scatter(other) < _CLEARLY * _scatter(line):
+            doubt = "The first is reported, but they fit about as well. Compare the plain fit."
+            return history, [f"{both} {doubt}"]
+    return history, []
 
 
 def _adjust(
@@ -47,7 +78,7 @@ def _adjust(
         )
     points = rates.death[used], rates.residual[used], standard[used]
     history, settled = _iterate(*points, regression, passes)
-    slope, doubts = history[-1][2].slope, []
+    doubts = []
 
     alike = through(standard[used], rates.death[used], regression).correlation
     if abs(alike) > _TOO_ALIKE:
@@ -60,17 +91,9 @@ def _adjust(
             f"The slope did not converge in {_MOST_PASSES} passes. See the fit's history, and "
             "try a wider range of ages or another pattern."
         )
-    elif passes is None:
-        # The orthogonal slope of equation 7 jumps when it changes sign, so the iteration can have
-        # two resting places: one with emigration, one with immigration. Approach from beyond.
-        beyond = slope * (2 if slope > 1 else 0.5)
-        other = _iterate(*points, regression, None, beyond)[0][-1][2].slope
-        if abs(other - slope) > _SAME_ANSWER * abs(slope):
-            doubts.append(
-                f"The slope settles at {slope:.3f}, but from another start at {other:.3f}. The "
-                "points do not follow this pattern of migration well enough to choose between "
-                "the two. Compare the fit without migration."
-            )
+    elif passes is None and history[-1][2].slope > 0:
+        history, rivals = _choose(points, regression, history)
+        doubts += rivals
     return Adjustment(pattern, standard, history, settled), doubts
 
 

@@ -28,10 +28,19 @@ def _points_and_line(fit: Fit, x: str, y: str, line: Line, ax: Axes | None) -> A
     numbers = f"slope {line.slope:z.3f}\nintercept {line.intercept:+z.4f}".replace("-", "−")
     corner: dict[str, Any] = {"x": 0.04, "ha": "left"} if rising else {"x": 0.96, "ha": "right"}
     ax.text(y=0.96, s=numbers, va="top", color=ORANGE, size=9.5, transform=ax.transAxes, **corner)
-    ax.margins(0.14)
-    for age in fit.ages:
-        side = "above" if points.loc[age, y] > line(points.loc[age, x]) else "below"
-        label(ax, f"{age}+", xy.loc[age, x], xy.loc[age, y], BLUE, side)
+    ax.margins(0.16, 0.14)
+    left, right = sorted(fit.ages, key=lambda age: points.loc[age, x])
+    label(ax, f"{right}+", xy.loc[right, x], xy.loc[right, y], BLUE)
+    ax.annotate(  # The points crowd at this end, so the label stands off, on a pointer.
+        f"{left}+",
+        tuple(xy.loc[left]),
+        xytext=(-12, 20 if rising else -26),
+        textcoords="offset points",
+        arrowprops={"arrowstyle": "-", "color": BLUE, "linewidth": 0.6, "shrinkA": 0},
+        color=BLUE,
+        size=9.5,
+        ha="center",
+    )
     return ax
 
 
