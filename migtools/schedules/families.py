@@ -126,6 +126,11 @@ def from_dimensions(
             raise InputError(f"{name} must be one number. Make a schedule for each value.")
     if not 0 < mu2 < 95:
         raise InputError(f"mu2 is {mu2:g}. It is an age, between 0 and 95, and usually near 20.")
+    if labour_asymmetry < 0.01:
+        raise InputError(
+            f"labour_asymmetry is {labour_asymmetry:g}, which makes the hump too high to compute. "
+            "It is lambda2 / alpha2: at least 0.01, and usually from 1 to 8."
+        )
     return Schedule(
         a1=child_dependency,
         alpha1=parental_regularity * alpha2,
