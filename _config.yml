@@ -4,6 +4,10 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
 
+repository:
+  url: "" # The repository's address on GitHub. Setting it turns on the Binder button.
+  branch: main
+
 execute:
   execute_notebooks: force
   timeout: 300
@@ -13,12 +17,13 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline]
-  local_extensions:
-    course: book/_ext
+  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline, migtools._book.extension]
+  recursive_update: true
   config:
     language: en
-    html_static_path: [book/_static]
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
     html_theme_options:
       navbar_persistent: [] # a second search button would take the menu button's click
     myst_heading_anchors: 3

@@ -27,7 +27,7 @@ COMMANDS = {
     "lab": ["-m", "migtools", "lab", "."],
     "pdf": ["-m", "migtools", "pdf", "."],
     "test": ["-m", "pytest", "-n", "2", "--dist", "loadscope"],
-    "refresh": ["book/_ext/refresh.py"],
+    "refresh": ["-m", "migtools._book.refresh"],
     "install": ["-c", "print('The course is installed in .venv')"],
 }
 

@@ -1,13 +1,14 @@
-"""Shared fixtures. What a user's machine may lack is skipped, unless MIGTOOLS_REQUIRE_ALL is set."""
+"""Shared fixtures. What a machine may lack is skipped, unless MIGTOOLS_REQUIRE_ALL is set."""
 
 import os
-import shutil
 from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 from hypothesis import settings
+
+from migtools._book.pdf import chromium
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
@@ -38,9 +39,7 @@ def outside():
 def browser():
     from playwright.sync_api import sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
+    if (path := chromium()) is None:
         unavailable("needs Chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)

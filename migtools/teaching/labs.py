@@ -132,7 +132,7 @@ class Lab:
         )
 
     def _static(self) -> str:
-        """HTML that book/_static/labs.js brings to life."""
+        """HTML that migtools/_book/static/labs.js brings to life."""
         frames = json.dumps([self.frame(setting) for setting in self.grid()])
         packed = base64.b64encode(gzip.compress(frames.encode(), 6, mtime=0)).decode()
         sliders = "".join(

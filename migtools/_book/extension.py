@@ -1,16 +1,39 @@
 """The book's own Sphinx extension: static labs, generated pages, and repairs to the theme."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from reports import PAGES
+from jupyter_client.manager import KernelManager
 from sphinx.application import Sphinx
 
 import migtools
+from migtools._book.reports import PAGES
 from migtools._files import DATA
 from migtools.teaching.labs import STATIC
+
+
+def configure(app: Sphinx, config: Any) -> None:
+    """Add our static files, and the Binder button once the repository has an address."""
+    config.html_static_path.append(str(Path(__file__).parent / "static"))
+    theme = config.html_theme_options
+    if theme.get("repository_url"):
+        binder = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+        theme.update(launch_buttons=binder, use_repository_button=True)
+
+
+def set_up_kernels(app: Sphinx, _: object) -> None:
+    """Run the notebooks with static labs, and on Linux, where forking is safe, several at once."""
+    os.environ[STATIC] = "1"
+    # Unencrypted kernels each print a warning, and MyST-NB has no setting for it.
+    KernelManager.transport_encryption = "auto"  # type: ignore[assignment]
+    if sys.platform == "linux":
+        app.parallel = min(len(os.sched_getaffinity(0)), 4)
+        # These two take no part in reading, but do not declare it.
+        for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+            app.extensions[name].parallel_read_safe = True
 
 
 def fill_in(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -21,8 +44,8 @@ def fill_in(app: Sphinx, docname: str, source: list[str]) -> None:
 
 
 def outdated(app: Sphinx, env: Any, *_: object) -> list[str]:
-    """Run a page again if the library, the data or this extension changed since it was read."""
-    folders = [Path(migtools.__file__).parent, DATA, Path(__file__).parent]
+    """Run a page again if the library or the data changed since it was read."""
+    folders = [Path(migtools.__file__).parent, DATA]
     files = [f for folder in folders for f in folder.rglob("*") if f.suffix in {".py", ".csv"}]
     newest = max(file.stat().st_mtime_ns for file in files) // 1000
     return [name for name, read in env.all_docs.items() if read < newest and name in env.found_docs]
@@ -47,7 +70,8 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ[STATIC] = "1"  # The notebooks' kernels inherit it.
+    app.connect("config-inited", configure)
+    app.connect("config-inited", set_up_kernels)
     app.connect("source-read", fill_in)
     app.connect("env-get-outdated", outdated)
     app.connect("doctree-read", keep_tags)

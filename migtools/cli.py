@@ -1,0 +1,180 @@
+"""The `migtools` command."""
+
+import argparse
+import contextlib
+import functools
+import importlib.util
+import os
+import signal
+import socket
+import subprocess
+import sys
+import webbrowser
+from collections.abc import Iterator
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+from migtools._book.folder import copy_course
+from migtools._book.pdf import chromium, print_book
+from migtools._checks import InputError
+
+_HOST = "127.0.0.1"
+
+
+def _need(*modules: str) -> None:
+    if not all(map(importlib.util.find_spec, modules)):
+        sys.exit(
+            "This command needs the book extra: install migtools again with [book] after its "
+            'path, as in pip install ".[book]".'
+        )
+
+
+@contextlib.contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        sys.exit(f"Cannot write to {folder} ({error.strerror}): choose another folder.")
+
+
+@contextlib.contextmanager
+def _listening(port: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        sys.exit(f"Port {port} is busy or closed ({error.strerror}): choose another with --port.")
+
+
+def _copy(folder: Path) -> None:
+    with _writing(folder):
+        copied, kept = copy_course(folder)
+    if copied:
+        print(f"Copied {len(copied)} files of the course into {folder}.")
+    if kept:
+        print("Kept your own version of these. Rename one to get a fresh copy next time:")
+        print(*(f"  {name.as_posix()}" for name in kept), sep="\n")
+    sys.stdout.flush()
+
+
+def _build(folder: Path, builder: str) -> Path:
+    print("Building the book. This runs the chapters, and takes a minute or two.", flush=True)
+    start = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    options = ["build", ".", "-q", "-W", "-n", "--keep-going", "--builder", builder]
+    if subprocess.run([*start, *options], cwd=folder, stdout=subprocess.DEVNULL).returncode:
+        sys.exit("The book did not build: the messages above name the page and the cause.")
+    return folder / "_build" / builder
+
+
+class _Server(ThreadingHTTPServer):
+    allow_reuse_address = os.name != "nt"  # On Windows it would let two servers share a port.
+    request_queue_size = 64
+
+
+class _Pages(SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+def _book(folder: Path, port: int, no_serve: bool, no_browser: bool) -> None:
+    _need("jupyter_book")
+    if no_serve:
+        _copy(folder)
+        print(f"The book is at {_build(folder, 'html') / 'index.html'}")
+        return
+    with _listening(port):  # Before the build, so that nobody waits to hear of a busy port.
+        server = _Server((_HOST, port), functools.partial(_Pages, directory=folder / "_build/html"))
+    with server, contextlib.suppress(KeyboardInterrupt):
+        _copy(folder)
+        _build(folder, "html")
+        address = f"http://{_HOST}:{server.server_port}/"
+        print(f"The book is at {address} (Ctrl+C stops it)", flush=True)
+        if sys.stdout.isatty() and not no_browser:
+            webbrowser.open(address)
+        server.serve_forever()
+
+
+def _lab(folder: Path, port: int | None, no_browser: bool) -> None:
+    _need("jupyterlab", "ipywidgets")
+    options = [f"--ip={_HOST}", "--LabApp.default_url=/lab/tree/notebooks/welcome.ipynb"]
+    if port is not None:
+        with _listening(port), socket.create_server((_HOST, port)) as probe:
+            options += [f"--port={probe.getsockname()[1]}", "--ServerApp.port_retries=0"]
+    options += ["--no-browser"] * no_browser
+    options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    _copy(folder)
+    with subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder) as lab:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # JupyterLab gets Ctrl+C too, and asks first.
+        signal.signal(signal.SIGTERM, lambda *_: lab.terminate())
+    sys.exit(lab.returncode)
+
+
+def _pdf(folder: Path) -> None:
+    _need("jupyter_book", "playwright")
+    from playwright.sync_api import sync_playwright
+
+    if (browser := chromium()) is None:
+        sys.exit("Printing needs Chromium, Chrome or Edge: install one, or set MIGTOOLS_CHROMIUM.")
+    _copy(folder)
+    built = _build(folder, "singlehtml")
+    with sync_playwright() as playwright:
+        pdf = print_book(playwright.chromium.launch(executable_path=browser), built)
+    with _writing(built.parent):
+        (path := built.parent / "migtools.pdf").write_bytes(pdf)
+    print(f"The book is at {path}")
+
+
+def _problems(folder: Path, students: int, seed: int) -> None:
+    from migtools.teaching.problems import write_problems
+
+    with _writing(folder):
+        write_problems(folder, students, seed)
+    print(f"Hand out the folders in {folder / 'students'}, and keep {folder / 'key'} to yourself.")
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError("give a whole number up to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("migtools", description="A course on measuring migration.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: object, name: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub
+
+    book = command(_book, "book", "copy the course into DIR, build the book and serve it")
+    lab = command(_lab, "lab", "copy the course into DIR and open it in JupyterLab")
+    pdf = command(_pdf, "pdf", "copy the course into DIR and print it to DIR/_build/migtools.pdf")
+    for sub in (book, lab, pdf):
+        where = "your folder; no file in it is overwritten (default: %(default)s)"
+        sub.add_argument(
+            "folder", metavar="DIR", type=Path, nargs="?", default="migtools-course", help=where
+        )
+    book.add_argument("--no-serve", action="store_true", help="only build, into DIR/_build/html")
+    book.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
+    lab.add_argument("--port", type=_port, help="default: the first free one from 8888")
+    for sub in (book, lab):
+        sub.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    problems = command(_problems, "problems", "write each student a simulated country and a task")
+    problems.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
+    problems.add_argument("--students", type=int, required=True, metavar="N", help="how many")
+    problems.add_argument(
+        "--seed", type=int, required=True, metavar="S", help="the same seed gives the same set"
+    )
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line."""
+    options = vars(_parser().parse_args(arguments))
+    try:
+        options.pop("run")(**{**options, "folder": options["folder"].expanduser()})
+    except InputError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted.")
