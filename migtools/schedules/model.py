@@ -14,8 +14,6 @@ from migtools.schedules.measures import LIFESPAN, MID_YEARS, areas, landmarks, r
 
 __all__ = ["Schedule"]
 
-FORMS = ("reduced", "retirement_peak", "upward_slope")
-
 _LARGEST_LOG = 600.0  # exp(710) overflows; the margin leaves room for sums
 
 
