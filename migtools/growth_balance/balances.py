@@ -107,7 +107,8 @@ class Balance:
         A `BalanceWarning` is issued, and kept in the result's `warnings`, if the iteration does
         not converge; if another resting place is over 2% away and not clearly worse; if the
         migration and death rates correlate beyond 0.95; or if the completeness is below 30% or
-        above 150%.
+        above 150%. A wrong pattern need not bring a warning, and where the migrants are middle-aged
+        or old the paper's patterns can do more harm than good.
 
         >>> from migtools import datasets
         >>> points = datasets.load("growth_balance_points").query("population == 'Mexico'")
