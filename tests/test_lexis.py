@@ -391,7 +391,7 @@ def against_un(root, outside):
     return runpy.run_path(root / "tests/benchmarks/lexis.py")["against_un"](outside)
 
 
-@pytest.mark.parametrize(("inputs", "target"), [("five_year", 0.2), ("bundled", 0.35)])
+@pytest.mark.parametrize(("inputs", "target"), [("own_both", 0.2), ("bundled", 0.35)])
 def test_the_median_gap_to_the_un_is_small(against_un, inputs, target):
     assert len(against_un) == 21 * 12
     assert (against_un[inputs] - against_un["un"]).abs().median() < target
@@ -400,4 +400,4 @@ def test_the_median_gap_to_the_un_is_small(against_un, inputs, target):
 def test_the_stored_comparison_is_current(against_un):
     stored = datasets.load("lexis_against_un").set_index(["country", "period"])
     assert stored.index.equals(against_un.index)
-    assert_allclose(stored, against_un[["un", "five_year"]], atol=0.00501)
+    assert_allclose(stored, against_un.drop(columns="bundled"), atol=0.00501)

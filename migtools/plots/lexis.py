@@ -44,7 +44,7 @@ def _on_grid(name: str, values: Any) -> Any:
 def _frame(ax: Axes, years: Any, ages: Any) -> None:
     ax.set(xlim=years, ylim=ages, aspect="equal", xlabel="Year", ylabel="Age (years)")
     ax.grid(False)
-    step = 5 if years[1] - years[0] <= 30 else 10 if years[1] - years[0] <= 80 else 20
+    step = 5 if years[1] - years[0] <= 40 else 10 if years[1] - years[0] <= 80 else 20
     ax.xaxis.set_major_locator(MultipleLocator(step, offset=years[0] % 5))
     ax.yaxis.set_major_locator(MultipleLocator(step))
 

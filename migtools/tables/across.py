@@ -1,5 +1,7 @@
 """The layout of a table whose ages run across a row."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -25,8 +27,10 @@ def _age_cells(grid: Grid, row: int, split: bool) -> tuple[np.ndarray, Cells]:
     numeric = (grid.holds[grid.codes[row + 1 :]] == Holds.NUMBER).any(axis=0)
     aged = grid.says[own] > 0
     groups = np.flatnonzero(grid.is_group(own))
-    for i in range(groups[0], groups[-1]):
-        if numeric[i] and not aged[i]:
+    for i in range(max(groups[0] - 1, 0), min(groups[-1] + 2, len(own))):
+        # Just outside the ages, a heading with a small number in it may be one in other words.
+        suspect = groups[0] < i < groups[-1] or re.search(r"\b\d{1,3}\b", grid.text(own[i]))
+        if suspect and numeric[i] and not aged[i]:
             if not grid.label(own[i]):
                 raise grid.not_an_age(row, i)
             aged[i] = True
@@ -43,6 +47,8 @@ def read(grid: Grid, row: int) -> Layout:
     again = (grid.codes[:, counts] == grid.codes[row, counts]).all(axis=1)
     body = (holds[:, counts] >= Holds.MARK).any(axis=1) | ((holds[:, counts] > 0).sum(axis=1) > 1)
     body &= ~again & (np.arange(len(body)) >= start)
+    units = holds[start : start + 1, counts]  # Such as "persons", under the ages.
+    body[start : start + 1] &= Holds.NUMBER in units or Holds.TEXT not in units
     rows = np.flatnonzero(body)
     if not len(rows):
         raise search.NoAges(f"Found ages from cell {address(*ages[0])}, but no numbers below.")

@@ -62,14 +62,9 @@ def examine(grid: Grid, name: str, cells: Cells, decimal: str | None) -> Column:
                 f"worth, as in marks={{{text!r}: 0}}, or None for a missing value."
             )
         return column
-    padded = [re.fullmatch(r"0\d+", grid.text(code)) for code in column.distinct[numbers][:2000]]
-    if any(padded) and (
-        names_label(name)
-        or len(column.distinct) * 2 <= len(codes)
-        or name != "value"
-        and len(column.distinct) == 1
-    ):
-        return column
+    if name != "value" and (names_label(name) or len(column.distinct) * 2 <= len(codes)):
+        if any(re.fullmatch(r"0\d+", grid.text(code)) for code in column.distinct[numbers]):
+            return column
     unread = {
         ".": numbers & np.isnan(grid.point[column.distinct]),
         ",": numbers & np.isnan(grid.comma[column.distinct]),
@@ -87,16 +82,12 @@ def examine(grid: Grid, name: str, cells: Cells, decimal: str | None) -> Column:
 
 def doubt(column: Column) -> str:
     """The message for a column whose decimal mark nothing settles."""
-    code = column.distinct[column.doubtful()][0]
-    point, comma = column.grid.point[code], column.grid.comma[code]
+    text = column.grid.text(column.distinct[column.doubtful()][0])
+    sign, mark, other = ("point", ".", ",") if "." in text else ("comma", ",", ".")
     return (
-        f"{column.first(column.doubtful())}, and nothing in the file shows what its mark means. "
-        f"Give decimal='.' if it is {_spoken(point)}, or decimal=',' if it is {_spoken(comma)}."
+        f"{column.first(column.doubtful())}, and nothing in the file shows what the {sign} means. "
+        f"Give decimal={other!r} if it marks thousands, or decimal={mark!r} if it marks decimals."
     )
-
-
-def _spoken(number: float) -> str:
-    return f"{number:.0f}" if abs(number) >= 1000 else f"about {number:.0f}"
 
 
 def absences(name: str, column: Column) -> tuple[list[str], str]:

@@ -8,6 +8,7 @@ from migtools.tables import headers, layout, search
 from migtools.tables.grid import Grid, Holds, address
 from migtools.tables.labels import Says, plain
 from migtools.tables.layout import Cells, Layout
+from migtools.tables.populations import names_label
 
 
 def _age_rows(grid: Grid, column: int, holds: np.ndarray) -> np.ndarray:
@@ -64,6 +65,13 @@ def _sections(rows: np.ndarray, headings: dict[int, str], title: str) -> np.ndar
     return np.array(names, object)[np.searchsorted(starts, rows, "right") - 1]
 
 
+def _second_table(grid: Grid, row: int, numeric: np.ndarray) -> InputError:
+    return InputError(
+        f"{grid.at(row, int(np.argmax(numeric & (grid.codes[row] > 0))))}, as if a second table "
+        "began there with other columns. Save each table in a file of its own."
+    )
+
+
 def _stray_rows(
     grid: Grid, strays: np.ndarray, header: list[int], numeric: np.ndarray
 ) -> dict[int, str]:
@@ -78,10 +86,7 @@ def _stray_rows(
             if any(c.isalnum() for c in text):
                 headings[row] = text
         elif any(c.isalnum() for code in filled for c in grid.text(code)):
-            raise InputError(
-                f"{grid.at(row, int(np.argmax(numeric & (grid.codes[row] > 0))))}, as if a second "
-                "table began there with other columns. Save each table in a file of its own."
-            )
+            raise _second_table(grid, row, numeric)
     return headings
 
 
@@ -93,11 +98,11 @@ def _columns(
     named = [i for i, name in enumerate(names) if name]
     codes = ages.codes(grid)
     labelling = [
-        i for i in np.flatnonzero(used).tolist() if i < column and not numeric[i:column].all()
+        i
+        for i in np.flatnonzero(used[:column]).tolist()
+        if not numeric[i] or names_label(names[i]) or layout.is_year(grid, grid.codes[rows[0], i])
     ]
-    years = [i for i in range(column) if used[i] and i not in labelling]
-    labelling += [i for i in years if np.count_nonzero(grid.codes[rows, i]) * 3 <= len(rows)]
-    written = layout.label_rows(grid, rows, sorted(labelling), codes)
+    written = layout.label_rows(grid, rows, labelling, codes)
     columns, taken, before = {}, {"age", "width"}, 0
     for i, name in enumerate(names):
         own = grid.codes[rows, i]
@@ -112,7 +117,7 @@ def _columns(
         same = (grid.says[own] > 0).all() and (grid.ages[own] == grid.ages[codes]).all()
         if same and (search.names_ages(name) or not numeric[i]):
             continue  # The ages again, as a code.
-        if plain(name) == "width":
+        if plain(name) == "width" and Says.BARE in grid.says[codes]:
             name = "width"
             taken.discard(name)
         name = name or ("value" if numeric[i] and numeric.sum() == 1 else f"column {i + 1}")
@@ -121,71 +126,90 @@ def _columns(
     return columns, before
 
 
+def _numeric(grid: Grid, column: int, holds: np.ndarray, aged: np.ndarray) -> np.ndarray:
+    """Which columns are mostly numbers in the rows of ages. There must be one."""
+    numbers, words = ((holds[aged] == kind).sum(axis=0) for kind in (Holds.NUMBER, Holds.TEXT))
+    numeric = (numbers >= np.maximum(words, 1)) | (holds[aged] == Holds.MARK).all(axis=0)
+    if aged.any() and numeric.any():
+        return numeric
+    if not aged.any():
+        for row in np.flatnonzero((holds == Holds.NUMBER).any(axis=1))[-1:]:
+            raise grid.not_an_age(row, column)
+        raise search.NoAges("Found a heading for ages, but no ages and numbers under it.")
+    layout.check_uncut(grid, np.flatnonzero(aged)[:50])
+    row = int(np.argmax(aged))
+    last = f" {grid.at(row, np.flatnonzero(words)[-1])}." if words.any() else ""
+    raise search.NoAges(f"Found ages from cell {address(row, column)}, but no numbers.{last}")
+
+
+def _counted(
+    grid: Grid, column: int, holds: np.ndarray, numeric: np.ndarray, header: list[int]
+) -> np.ndarray:
+    """Which rows hold counts. A year or a code to the left of the ages is not one."""
+    right = numeric & (np.arange(len(numeric)) > column)
+    holds = holds[:, right if right.any() else numeric]
+    labelled = grid.holds[grid.codes[:, column]] == Holds.TEXT
+    counted = (holds == Holds.NUMBER).any(axis=1) | ((holds == Holds.MARK).all(axis=1) & labelled)
+    for row in header:
+        counted &= (grid.codes != grid.codes[row]).any(axis=1)
+    return counted
+
+
+def _guess_totals(
+    grid: Grid, ages: Cells, headings: dict[int, str], numeric: np.ndarray
+) -> np.ndarray:
+    """Rows with no age that may be totals: unlabelled, or heading the ages that follow.
+
+    The latter join `headings`. Any other label that is not an age is refused.
+    """
+    codes = ages.codes(grid)
+    opening = codes[np.argmax(grid.is_group(codes))]
+    guessed = grid.says[codes] == 0
+    for i in np.flatnonzero(guessed):
+        text, later = grid.text(codes[i]), codes[i + 1 : i + 2]
+        if grid.label(codes[i]) or (not text and Says.TOTAL in grid.says[grid.codes[ages[i][0]]]):
+            guessed[i] = False
+        elif (
+            search.names_ages(text) and layout.is_year(grid, grid.codes[ages[i][0], numeric]).all()
+        ):
+            raise _second_table(grid, ages[i][0], numeric)
+        elif grid.holds[codes[i]] == Holds.TEXT and (
+            opening in later or Says.TOTAL in grid.says[later]
+        ):
+            headings[ages[i][0]] = text
+        elif text and not plain(text).startswith("total"):
+            raise grid.not_an_age(*ages[i])
+    return guessed
+
+
 def read(grid: Grid, column: int) -> Layout:
     """Tell the table's rows from its titles, header, headings and footnotes."""
     holds = grid.holds[grid.codes]
     holds[:, column] = Holds.NOTHING
-    codes = grid.codes[:, column]
     aged = _age_rows(grid, column, holds)
-    numbers, words = ((holds[aged] == kind).sum(axis=0) for kind in (Holds.NUMBER, Holds.TEXT))
-    numeric = (numbers > words) | ((words == 0) & (holds[aged] == Holds.MARK).any(axis=0))
-    if not numeric.any():
-        layout.check_uncut(grid, np.flatnonzero(aged)[:50])
-        row = int(np.argmax(aged))
-        if not aged.any():
-            first = np.flatnonzero((holds == Holds.NUMBER).any(axis=1))[1:2]
-            raise (
-                grid.not_an_age(first[0], column) if len(first) else search.NoAges("Found no ages.")
-            )
-        odd = (
-            f" {grid.at(row, len(words) - 1 - int(np.argmax(words[::-1])))}." if words.any() else ""
-        )
-        raise search.NoAges(f"Found ages from cell {address(row, column)}, but no numbers.{odd}")
-
+    numeric = _numeric(grid, column, holds, aged)
     header, start = _header(grid, column, int(np.argmax(aged)), numeric)
-    # A year or a code to the left of the ages does not make a row one of counts.
-    counting = numeric & (np.arange(len(numeric)) > column)
-    counting = counting if counting.any() else numeric
-    counted = (holds[:, counting] == Holds.NUMBER).any(axis=1)
-    counted |= (holds[:, counting] == Holds.MARK).all(axis=1) & (grid.holds[codes] == Holds.TEXT)
-    counted[:start] = False
-    others = np.flatnonzero(counted & ~aged)
-    if header:
-        again = (grid.codes[others, None] == grid.codes[header]).all(axis=2).any(axis=1)
-        counted[others[again]] = False
-        others = others[~again]
-    rows = np.flatnonzero(aged | counted)
-    strays = np.flatnonzero(grid.codes.any(axis=1) & ~aged & ~counted)
-    layout.check_uncut(grid, strays[strays >= start])
-    headings = _stray_rows(grid, strays[(strays >= start) & (strays < rows[-1])], header, numeric)
+    body = aged | _counted(grid, column, holds, numeric, header)
+    rows = start + np.flatnonzero(body[start:])
+    strays = start + np.flatnonzero((grid.codes.any(axis=1) & ~body)[start:])
+    layout.check_uncut(grid, strays)
+    headings = _stray_rows(grid, strays[strays < rows[-1]], header, numeric)
     top = min([*header, start])
     notes = layout.margins(grid, top, rows[-1])
 
-    written = rows
-    if np.count_nonzero(codes[rows] == 0) * 2 >= len(rows):  # An age is written once for its rows.
-        written = rows[layout.sources_of_blanks(codes[rows] > 0)]
-    ages = Cells(written, np.array(column))
-    own = ages.codes(grid)
-    opening = own[np.argmax(grid.is_group(own))]
-    guessed = np.zeros(len(rows), bool)
-    for i in np.flatnonzero(grid.says[own] == 0):
-        if grid.label(own[i]):
-            continue
-        text, later = grid.text(own[i]), own[i + 1 : i + 2]
-        opens = len(later) and (later[0] == opening or grid.says[later[0]] == Says.TOTAL)
-        if opens and grid.holds[own[i]] == Holds.TEXT:
-            headings[int(rows[i])] = text
-        elif text and not plain(text).startswith("total"):
-            raise grid.not_an_age(*ages[i])
-        guessed[i] = True
+    filled = grid.codes[rows, column] > 0
+    once = filled.sum() * 2 <= len(rows)  # Each age is written once, for a row of each sex.
+    ages = Cells(rows[layout.sources_of_blanks(filled)] if once else rows, np.array(column))
+    guessed = _guess_totals(grid, ages, headings, numeric)
 
-    sections = None
-    if np.count_nonzero(own == opening) > 1 and max(headings, default=0) > rows[0]:
-        titles = grid.codes[max(top - 3, 0) : top].ravel()
-        leading = own[0] if grid.says[own[0]] == Says.TOTAL and guessed.any() else 0
-        title = grid.text(leading or (titles[titles > 0][-1] if titles.any() else 0))
-        sections = _sections(rows, dict(sorted(headings.items())), title)
-    elif inner := [row for row in headings if not counted[row]]:
+    codes, sections = ages.codes(grid), None
+    repeats = np.count_nonzero(codes == codes[np.argmax(grid.is_group(codes))]) > 1
+    if repeats and max(headings, default=0) > rows[0]:
+        # The first block may be headed by its total, or by the title over the header.
+        titles = [0, *filter(None, grid.codes[max(top - 3, 0) : top].ravel())]
+        first = codes[0] if grid.says[codes[0]] == Says.TOTAL and guessed.any() else titles[-1]
+        sections = _sections(rows, dict(sorted(headings.items())), grid.text(first))
+    elif inner := [row for row in headings if not body[row]]:
         notes.append(f"Passed over text among the ages, first in row {min(inner) + 1}.")
     names = headers.names(grid, header, numeric)
     columns, before = _columns(grid, column, rows, ages, names, numeric)

@@ -15,6 +15,7 @@ from migtools.tables import labels, limits, numbers
 from migtools.tables.labels import Label, Says
 
 _INVISIBLE = dict.fromkeys([0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+_NARROWED = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 
 
 class Holds(IntEnum):
@@ -29,7 +30,7 @@ class Holds(IntEnum):
 def tidy(text: str) -> str:
     """`text` without invisible characters, and with single plain spaces between its words."""
     if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE).translate(_NARROWED))
     return " ".join(text.split())
 
 

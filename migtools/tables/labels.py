@@ -120,13 +120,20 @@ def _date_readings(text: str) -> set[tuple[int, int]]:
     return {(a, b % 100 + 1) for a, b in pairs if a <= 12 and a < b % 100}
 
 
+def _possible(label: Label) -> Label | None:
+    if label.end >= OPEN and label.age <= OLDEST:  # Agencies write 85+ as 85-999, too.
+        everyone = label == (Says.GROUP, 0, label.end)
+        return Label(Says.TOTAL) if everyone else label._replace(end=OPEN)
+    return label if label.says == Says.REST or label.age < label.end <= OLDEST + 1 else None
+
+
 def parse(text: str) -> Label | None:
     """The meaning of one label, as far as it can be told alone.
 
     >>> parse("De 5 a 9 años")[1:], parse("Y_LT5")[1:], parse("Source: census")
     ((5, 10), (0, 5), None)
     """
-    if len(text) > 60:
+    if len(text) > 60 or re.fullmatch(r"\W*\(\W*\d+\)|'0{3}", text):
         return None
     if whole := re.fullmatch(r"([0-9]{1,3})(?:[.,]0{1,2})?", text):
         age = int(whole[1])
@@ -142,10 +149,7 @@ def parse(text: str) -> Label | None:
     for pattern, meaning in _PATTERNS:
         if found := pattern.fullmatch(words):
             label = meaning(*(int(number) for number in found.groups() if number))
-            if label and label.end > OLDEST + 1:  # Agencies write 85+ as 85-999, too.
-                label = label._replace(end=OPEN) if label.end >= OPEN and label.age else None
-            possible = label and (label.says == Says.REST or label.age < min(label.end, OLDEST))
-            return label if possible else None
+            return _possible(label) if label else None
     return Label(Says.DATE) if _date_readings(text) else None
 
 
@@ -174,7 +178,7 @@ def _bare_ends(ages: list[int]) -> dict[int, int]:
     counts = Counter(later or steps or [1])
     usual = min(counts, key=lambda step: (-counts[step], step))
     ends = {age: age + min(step, usual) for age, step in zip(ages, steps, strict=False)}
-    return ends | {ages[-1]: OPEN}
+    return ends | {ages[-1]: ages[-1] + usual}
 
 
 def settle(labels: dict[str, Label], notes: list[str]) -> dict[str, Label]:
@@ -190,20 +194,17 @@ def settle(labels: dict[str, Label], notes: list[str]) -> dict[str, Label]:
         notes += [f'Read the date "{text}" as ages {name(*g[1:])}.' for text, g in read.items()]
 
     ranges = {t: g for t, g in those(Says.GROUP).items() if g.age + 1 < g.end < OPEN}
-    starts = {g.age for g in those(Says.GROUP, Says.OVER).values()}
-    meeting = [g.end - 1 in starts and g.end not in starts for g in ranges.values() if g.age]
-    if len(ranges) > 1 and any(meeting) and all(meeting[:-1]) and sum(meeting) * 2 > len(meeting):
+    starts = {g.age for g in those(Says.GROUP).values()}
+    meeting = sum(g.end - 1 in starts and g.end not in starts for g in ranges.values())
+    if meeting >= max(2, len(ranges) - 1):
         labels |= {t: g._replace(end=g.end - 1) for t, g in ranges.items() if g.end not in starts}
         notes.append("Each label ends on the age at which the next starts, so read 5-10 as 5-9.")
 
-    if (bare := those(Says.BARE)) and not any(g.age and g.end < OPEN for g in ranges.values()):
+    if (bare := those(Says.BARE)) and not ranges:
         ages = sorted({g.age for g in those(Says.GROUP, Says.BARE).values()})
         ends = _bare_ends(ages)
-        if any(g.end == OPEN or g.says == Says.REST for g in labels.values()):
-            ends[ages[-1]] = ages[-1] + (
-                ages[-1] - ages[-2] if those(Says.OVER) and ages[1:] else 1
-            )
-        else:
+        if not any(g.end == OPEN or g.says == Says.REST for g in labels.values()):
+            ends[ages[-1]] = OPEN
             notes.append(f"Took the last age, {ages[-1]}, to be the open group {ages[-1]}+.")
         labels |= {text: g._replace(end=ends[g.age]) for text, g in bare.items()}
 

@@ -52,7 +52,7 @@ def _is_age_row(grid: Grid, codes: np.ndarray) -> bool:
     return spelled + dated >= 2 or bool(regular and len(ages) >= (3 if spelled else 8))
 
 
-def agree(grid: Grid, ages: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _agree(grid: Grid, ages: np.ndarray, other: np.ndarray) -> np.ndarray:
     """In which rows the groups of `other` hold the groups of `ages`, as far as both are groups."""
     distinct, position = np.unique(other, return_inverse=True)
     ends = np.array([label.end if (label := grid.label(code)) else -1 for code in distinct])
@@ -86,7 +86,7 @@ def find(grid: Grid, ages: str | None) -> tuple[str, int]:
             found[column] = (count, spelled, heading)
     row = next((int(r) for r in head[:60] if _is_age_row(grid, grid.codes[r])), None)
     if row is not None:
-        below = [_spelled_out(grid, grid.codes[row + 1 :, c]) for c in found]
+        below = [_spelled_out(grid, grid.codes[row:, c]) for c in found]
         if not any(n > 1 for n in below) and not any(h and n > 2 for n, _, h in found.values()):
             return "across", row
     if not found:
@@ -99,7 +99,7 @@ def find(grid: Grid, ages: str | None) -> tuple[str, int]:
         twin = bool(heading) and heading == found[best][2]
         if column == best or not (spelled > 1 or twin):
             continue
-        if not (same := agree(grid, grid.codes[:, best], grid.codes[:, column])).all():
+        if not (same := _agree(grid, grid.codes[:, best], grid.codes[:, column])).all():
             row = int(np.argmin(same))
             remedy = (
                 "If the table goes on in a second panel, move that below the first."

@@ -62,7 +62,8 @@ def _one_population(table: pd.DataFrame, age: np.ndarray, end: np.ndarray) -> No
         group = "unknown age" if age[i] == UNKNOWN else name(age[i], end[i])
         raise InputError(
             f"table has more than one row for {group}, and no column tells them apart. Remove "
-            "the extra rows, or add a column that says which population each belongs to."
+            "the extra rows, or add a column that says which population each belongs to. If each "
+            "row is one person, count them by age first."
         )
 
 

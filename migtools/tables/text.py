@@ -1,6 +1,7 @@
 """From a text file to rows of cells: its encoding, and what separates its columns."""
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -34,33 +35,45 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if not marked and max(even, odd) > len(data[:2000]) / 4:
         marked = ["utf-16-be" if even > odd else "utf-16-le"]
-    for name in [encoding] if encoding else marked[:1] or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(name)
-        except LookupError:
-            raise InputError(f"encoding is {name!r}. Use a name such as 'cp850'.") from None
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            if name == "cp1252" and not encoding:
-                notes.append("Read the text as cp1252. If names look wrong, give its encoding.")
-            return text
-    raise InputError(
-        f"The file is not a workbook, and not text in {encoding or 'UTF-8, UTF-16 or cp1252'}. "
-        "Save it as CSV, or name its encoding, as in encoding='cp850'."
-    )
+    try:
+        text = data.decode(encoding or (marked[0] if marked else "utf-8"), errors="replace")
+    except (LookupError, UnicodeError):
+        raise InputError(f"encoding is {encoding!r}. Use a name such as 'cp850'.") from None
+    unread = text.count("\ufffd") - data.count("\ufffd".encode())
+    # Text in another code page has few accents that happen to be good UTF-8.
+    if unread and not (encoding or marked) and 2 * unread > len(text) - len(text.encode("ascii", "ignore")):
+        text = data.decode("cp1252", errors="replace")
+        unread = text.count("\ufffd")
+        notes.append("Read the text as cp1252. If names look wrong, give its encoding.")
+    if bad := re.search("[\0\ufffd]" if unread > 0 else "\0", text):
+        line = text.count("\n", 0, bad.start()) + 1
+        raise InputError(
+            f"Line {line} has a byte that is not text in {encoding or 'the usual encodings'}. "
+            "Retype that line, save the file as CSV, or name its encoding, as in encoding='cp850'."
+        )
+    return text
 
 
 def _delimited(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    reader, start = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
-    try:
-        for row in reader:
-            yield row
-            start = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"A cell on line {start} never ends. Look there for a quotation mark left open."
-        ) from None
+    """Odd quotation marks pass within a line, but not where they would swallow the next lines."""
+    latest = ""
+    watched = (latest := line for line in lines)
+    reader = csv.reader(watched, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 1
+    while True:
+        try:
+            for row in reader:
+                yield row
+                start = reader.line_num + 1
+            return
+        except csv.Error as error:
+            if reader.line_num > start or "expected after" not in str(error):
+                raise InputError(
+                    f"A cell on line {start} never ends. Look there for a quotation mark left open."
+                ) from None
+            loose = csv.reader([latest[:100_000]], delimiter=separator, skipinitialspace=True)
+            yield next(loose)
+            start += 1
 
 
 def _aligned(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
@@ -104,10 +117,10 @@ def _spaced(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
 
 def _clean_share(rows: Iterator[list[str]]) -> float:
     """Of the cells that hold a digit, the share that this way of cutting leaves readable."""
-    try:
-        cells = [(tidy(cell), len(row)) for row in rows for cell in row[:40]]
-    except InputError:
-        return 0
+    cells = []
+    with contextlib.suppress(InputError):
+        for row in rows:
+            cells += [(tidy(cell), len(row)) for cell in row[:40]]
     good = [
         width > 1 and (not all(map(isnan, numbers.readings(cell))) or bool(labels.parse(cell)))
         for cell, width in cells[:1500]

@@ -39,7 +39,7 @@ class Audit:
     faults: dict[int, str] = field(default_factory=dict)  # Gaps and clashes, by a record of each.
 
 
-def slack(whole: np.ndarray, parts: np.ndarray) -> np.ndarray:
+def _slack(whole: np.ndarray, parts: np.ndarray) -> np.ndarray:
     """How far rounding can put each row of `parts` from its `whole`.
 
     The unit is the last digit that any of the numbers uses. Each is off by up to half of it, and
@@ -56,6 +56,19 @@ def slack(whole: np.ndarray, parts: np.ndarray) -> np.ndarray:
     return unit * min(terms / 2, 5 * (terms / 12) ** 0.5) + 1e-9 * numbers[:, 0]
 
 
+def _is_average(name: str, whole: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """Which totals are those of a rate or a ratio, and so no sum.
+
+    The heading may say so. Otherwise the total must lie among its parts, and the parts must look
+    unlike counts: small fractions, or many numbers that are all near the total.
+    """
+    least, most = parts.min(axis=1), parts.max(axis=1)
+    fractions = ((parts % 1 > 0).mean(axis=1) >= 0.5) & (most < 1000)
+    level = (least * 4 >= whole) & (parts.shape[1] > 5)
+    among = (least <= whole) & (whole <= most) & (fractions | level)
+    return among | bool(_RATE.search(plain(name).replace("_", " ")))
+
+
 def _compare(
     audit: Audit,
     name: str,
@@ -65,32 +78,19 @@ def _compare(
     extra: np.ndarray,
 ) -> None:
     """Check the records `wholes` against their rows of `parts`, with or without `extra`."""
-    whole, each, unknown = values[wholes], values[parts], values[extra].sum(axis=1)
-    known = each.sum(axis=1)
-    off = np.fmin(np.abs(whole - known), np.abs(whole - known - unknown))
-    exact = off <= 1e-12 * np.abs(whole)
-    audit.confirmed[wholes[exact]] += 1
-    doubt = ~exact & ~np.isnan(off)
-    if not doubt.any():
-        return
-    wholes, whole, each, sums = wholes[doubt], whole[doubt], each[doubt], (known + unknown)[doubt]
-    close = off[doubt] <= slack(whole, np.column_stack([each, values[extra[doubt]]]))
-    audit.confirmed[wholes[close]] += 1
-    audit.rounded += int(close.sum())
-    between = (each.min(axis=1) <= whole) & (whole <= each.max(axis=1))
-    level = each.min(axis=1) * 4 >= whole
-    small = (
-        (each % 1 > 0).any(axis=1)
-        & (each.max(axis=1) < 1000)
-        & ((each % 1 > 0) | (each < 10)).mean(axis=1).__ge__(0.5)
-    )
-    average = ~close & (
-        (between & (level | small)) | bool(_RATE.search(plain(name).replace("_", " ")))
-    )
-    if average.any():
-        audit.averages.add(name)
-    wrong = ~close & ~average & ~np.isnan(sums)
-    audit.mismatches += map(Mismatch, wholes[wrong].tolist(), [name] * len(sums), sums[wrong])
+    whole, known = values[wholes], values[parts].sum(axis=1)
+    sums = known + values[extra].sum(axis=1)
+    off = np.fmin(np.abs(whole - known), np.abs(whole - sums))
+    agree = off <= 1e-12 * np.abs(whole)
+    if len(doubt := np.flatnonzero(~agree & ~np.isnan(off))):
+        terms = values[np.column_stack([parts, extra])[doubt]]
+        agree[doubt] = off[doubt] <= _slack(whole[doubt], terms)
+        audit.rounded += int(agree[doubt].sum())
+        doubt = doubt[~agree[doubt] & ~np.isnan(sums[doubt])]
+        average = _is_average(name, whole[doubt], values[parts[doubt]])
+        audit.averages |= {name} if average.any() else set()
+        audit.mismatches += [Mismatch(int(wholes[i]), name, sums[i]) for i in doubt[~average]]
+    audit.confirmed[wholes[agree]] += 1
 
 
 def _alike(populations: np.ndarray, age: np.ndarray, end: np.ndarray) -> list[np.ndarray]:

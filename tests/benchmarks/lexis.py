@@ -36,8 +36,8 @@ def against_un(outside):
     """Crude rates per 1,000 a year, both sexes, by country and period of 1950-2010.
 
     `un` is the UN's net migration, mid-year to mid-year, over our person-years. `bundled` is the
-    residual from `datasets.latin_america`, and `five_year` the residual from the UN's own births
-    and five-year death rates.
+    residual from `datasets.latin_america`. `own_deaths` takes the UN's own five-year death rates
+    instead, and `own_both` its births as well.
     """
     mx = pd.read_csv(outside / "lexis/wpp2024_mx_5year.csv", index_col=[0, 2, 1, 3])["mx"]
     yearly = pd.read_csv(outside / "lexis/wpp2024_births_migration_annual.csv", index_col=[0, 1])
@@ -45,13 +45,15 @@ def against_un(outside):
     rows = {}
     for country, period in itertools.product(datasets.countries(), range(1950, 2010, 5)):
         totals = yearly.loc[country].loc[period : period + 5].apply(np.trapezoid)
-        net, exposure = {"un": totals["net_migration_thousands"], "bundled": 0, "five_year": 0}, 0
+        net = dict(un=totals["net_migration_thousands"], bundled=0, own_deaths=0, own_both=0)
+        exposure = 0
         for sex, share in SHARE_OF_BIRTHS.items():
             start, end, table, births = datasets.latin_america(country, sex, period)
             net["bundled"] += lexis.net_migration(start, end, table, births).sum()
             table = lifetable.from_rates(mx.loc[country, sex, period], sex)
+            net["own_deaths"] += lexis.net_migration(start, end, table, births).sum()
             births = share * totals["births_thousands"]
-            net["five_year"] += lexis.net_migration(start, end, table, births).sum()
+            net["own_both"] += lexis.net_migration(start, end, table, births).sum()
             exposure += 5 * (start.sum() + end.sum()) / 2
         rows[country, period] = {name: 1000 * value / exposure for name, value in net.items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["country", "period"])
@@ -71,16 +73,16 @@ def main():
     if not OUTSIDE.is_dir():
         raise SystemExit("The comparison with the UN needs ../shared/outside/lexis.")
     rates = against_un(OUTSIDE)
-    for name, target in (("five_year", 0.2), ("bundled", 0.35)):
+    for name, target in (("own_both", 0.2), ("bundled", 0.35)):
         gap = (rates[name] - rates["un"]).abs()
         country, period = gap.idxmax()
         print(
-            f"{name} inputs, {len(gap)} country-periods: median gap to the UN {gap.median():.3f} "
+            f"{name}, {len(gap)} country-periods: median gap to the UN {gap.median():.3f} "
             f"per 1,000 a year (target {target}); largest {gap.max():.2f} ({country}, {period})."
         )
     if write:
         RESULTS.parent.mkdir(exist_ok=True)
-        published = rates[["un", "five_year"]].add_suffix("_per_1000")
+        published = rates.drop(columns="bundled")
         published.to_csv(RESULTS, float_format="{:z.2f}".format, lineterminator="\n")
 
 

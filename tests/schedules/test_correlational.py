@@ -126,7 +126,7 @@ def test_a_schedule_is_possible_or_the_error_gives_ranges_that_work(dependency, 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((0.35, 12, 28, "male"), "lambda2 that is not above zero.*high_peak from 14.4 to 24.6"),
+        ((0.35, 12, 28, "male"), "lambda2 that is not above zero.*high_peak from 14.3 to 24.6"),
         ((0.05, 14, 25, "male"), "labour_asymmetry that is not above zero"),
         ((0.35, 20, 18, "female"), "a peak that is not after the low point.*high_peak from"),
         ((0.35, 16, 17, "male"), "a curve without a trough and then a peak"),

@@ -1,0 +1,57 @@
+"""The files that describe the project agree with each other, and imports run one way."""
+
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+
+@pytest.fixture
+def project(root):
+    return tomllib.loads((root / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_users_get_the_same_packages(root, project):
+    *conda, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["book"]]
+    extra = ["python" + project["requires-python"], "pip", "-e ."]
+    assert sorted(conda + pip["pip"]) == sorted(wanted + extra)
+
+
+def test_every_requirement_is_pinned_to_a_version_that_it_allows(root, project):
+    pins = [Requirement(line) for line in (root / "constraints.txt").read_text().splitlines()]
+    extras = [name for names in project["optional-dependencies"].values() for name in names]
+    for wanted in map(Requirement, project["dependencies"] + extras):
+        versions = [
+            str(pin.specifier).removeprefix("==") for pin in pins if pin.name == wanted.name
+        ]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+
+
+def test_the_citation_names_this_version(root, project):
+    assert yaml.safe_load((root / "CITATION.cff").read_text())["version"] == project["version"]
+
+
+def test_the_pages_workflow_runs_the_readmes_commands(root):
+    workflow = yaml.safe_load((root / ".github/workflows/pages.yml").read_text())
+    commands = [step["run"] for step in workflow["jobs"]["build"]["steps"] if "run" in step]
+    readme = (root / "README.md").read_text(encoding="utf-8")
+    assert commands and all(command in readme for command in commands)
+
+
+def test_every_data_file_has_its_source_and_terms(root):
+    readme = (root / "data/README.md").read_text(encoding="utf-8")
+    files = [
+        f for name in ("observed", "results", "examples") for f in root.glob(f"data/{name}/*.*")
+    ]
+    assert [file.name for file in files if file.name not in readme] == []
+
+
+def test_the_library_loads_no_figures_or_widgets():
+    code = "import sys, migtools; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "migtools.schedules" in loaded
+    assert not loaded & {"matplotlib", "ipywidgets", "migtools.plots", "migtools.teaching"}

@@ -1,0 +1,201 @@
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from migtools import InputError, datasets, lifetable, rates, simulate, survival
+from migtools.ages import regroup
+
+AGES = range(0, 40, 5)
+tables = arrays(float, (8, 3), elements=st.floats(1, 1e7)).map(
+    lambda counts: pd.DataFrame(counts, AGES, ["a", "b", "c"])
+)
+
+
+def national(first, second, years=10):
+    return survival.census_ratios(first.sum(axis=1), second.sum(axis=1), years)
+
+
+def by_lower_bound(rows, column):
+    """Rows indexed by the number that their age label starts with; totals are dropped."""
+    ages = rows[column].str.extract(r"^(\d+)")[0].dropna().astype(int)
+    return rows.loc[ages.index].set_axis(ages.to_numpy())
+
+
+@pytest.fixture(scope="module")
+def censuses():
+    land = simulate.country(0)
+    return land.population(0), land.population(10)
+
+
+def test_bombay_matches_un_manual_vi(outside):
+    rows = by_lower_bound(pd.read_csv(outside / "survival/bombay_1941_1951.csv"), "age_1941")
+    second = rows["pop_1951"].set_axis(rows.index + 10)
+    result = survival.net_migration(rows["pop_1941"], second, rows["sr"])
+    np.testing.assert_array_equal(result["forward"].round(), rows["net"])
+    np.testing.assert_array_equal(result["expected"].round(), rows["pop_exp_1951"])
+    assert result["forward"].round().sum() == 562_043
+
+
+def test_alabama_matches_bogue_hinze_and_white(outside):
+    groups = pd.read_csv(outside / "survival/alabama_1960_1970.csv").groupby(["race", "sex"])
+    assert len(groups) == 4
+    for _, rows in groups:
+        rows = by_lower_bound(rows, "age_1970")
+        born, alive = rows.loc[:5], rows.loc[10:].rename(index=lambda age: age - 10)
+        second = rows["pop_1970"]
+        children = survival.children_from_births(second, born["pop_1960"], born["sr"])
+        others = survival.net_migration(alive["pop_1960"], second.loc[10:], alive["sr"])
+        result = pd.concat([children, others])
+        np.testing.assert_allclose(result["forward"], rows["net_forward"], atol=1, rtol=0)
+        np.testing.assert_allclose(result["average"], rows["net_average"], atol=3, rtol=0)
+
+
+def test_manila_matches_the_un(outside):
+    rows = by_lower_bound(pd.read_csv(outside / "survival/manila_1960_1970.csv"), "age_1970")
+    later = rows.loc[10:]
+    earlier = later.rename(index=lambda age: age - 10)
+    ratios = survival.census_ratios(earlier["phl_pop_1960"], later["phl_pop_1970"])
+    np.testing.assert_allclose(ratios, later["phl_census_sr"], atol=1e-8, rtol=0)
+    net = survival.net_migration(earlier["pop_1960"], later["pop_1970"], ratios)["forward"]
+    np.testing.assert_allclose(net, later["net"], atol=1, rtol=0)
+
+    # The print is a little off: by as much as rounding the child-woman ratios to 0.001 can do.
+    children = survival.children_from_women(rows["pop_1970"], rows["pop_1970"], net)
+    room = 0.5 + 0.0005 * np.abs([net.loc[15:40].sum() / 4, net.loc[20:45].sum() * 3 / 4])
+    assert (abs(children - rows["net"].loc[:5]) < room).all()
+
+
+def assert_sums_to_zero(first, second, nation, regions, years=10):
+    ratios = survival.census_ratios(first[nation], second[nation], years)
+    states = first.drop(columns=nation), second.drop(columns=nation)
+    result = survival.net_migration(*states, ratios, years)
+    for method in ("forward", "reverse", "average"):
+        assert result[method].shape == (len(first) - years // 5, regions)
+        assert result[method].abs().max(axis=None) > 10_000
+        np.testing.assert_allclose(result[method].sum(axis=1), 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_us_states_sum_to_zero(outside, sex):
+    rows = pd.read_csv(outside / "survival/us_states_age_2000_2010.csv")
+    table = rows[rows["sex"] == sex].pivot(index="age", columns="state")
+    assert_sums_to_zero(table["pop_2000"], table["pop_2010"], "United States", 51)
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_mexican_states_sum_to_zero(outside, sex):
+    rows = pd.read_csv(outside / "survival/mexico_states_age_1990_2020.csv")
+    rows = by_lower_bound(rows[rows["sex"] == sex], "age_label")
+    table = rows.pivot(columns=["year", "state"], values="population")
+    for one, two in [(1990, 2000), (2000, 2010), (2010, 2020), (1990, 1995), (2005, 2020)]:
+        assert_sums_to_zero(table[one], table[two], "Estados Unidos Mexicanos", 32, two - one)
+
+
+def test_the_stored_us_results_are_current(outside, root):
+    results = runpy.run_path(root / "data/results/census_survival.py")["results"](outside)
+    assert len(results) == 2
+    for name, table in results.items():
+        pd.testing.assert_frame_equal(datasets.load(name), table)
+
+
+@pytest.mark.parametrize("years", [5, 10, 15])
+def test_forward_is_what_migration_did_to_the_simulated_country(years):
+    land, still = simulate.country(8, years), simulate.country(8, years, moves=0)
+    first, second = land.population(0), land.population(years)
+    result = survival.net_migration(first, second, national(first, second, years), years)
+    np.testing.assert_allclose(result["forward"], (second - still.population(years)).loc[years:])
+
+
+def test_each_region_can_have_its_own_ratios():
+    land = simulate.country(1, mortality={"Plains": 2}, moves=0)
+    first, second = land.population(0), land.population(10)
+    own = land.death_rates().apply(
+        lambda m: lifetable.survival_ratios(lifetable.from_rates(m, "male"))
+    )
+    assert survival.period_rates(first, second, own).loc[15:55].abs().max(axis=None) < 0.002
+    assert survival.period_rates(first, second, national(first, second)).loc[55, "Plains"] < -0.05
+
+
+def test_children_are_close_to_the_true_moves(censuses):
+    land, (first, second) = simulate.country(0), censuses
+    true = land.net_migration(by="cohort").loc[:5]
+    births = pd.DataFrame({0: land.births(5, 10), 5: land.births(0, 5)}).T
+    ratios = second.loc[:5].sum(axis=1) / births.sum(axis=1)
+    found = survival.children_from_births(second, births, ratios)["forward"]
+    np.testing.assert_allclose(found, true, atol=0.02 * true.abs().max(axis=None))
+    net = survival.net_migration(first, second, national(first, second))["forward"]
+    rough = survival.children_from_women(second, second, net)
+    np.testing.assert_allclose(rough["Highlands"], true["Highlands"], rtol=0.3)
+    alone = survival.children_from_women(second["Coast"], second["Coast"], net["Coast"])
+    np.testing.assert_allclose(rough["Coast"], alone)
+
+
+def test_over_five_years_half_the_children_were_born_before_the_move():
+    women = pd.Series(100, index=range(0, 60, 5))
+    assert survival.children_from_women(women, women, women / 5, years=5).to_dict() == {0: 10}
+
+
+@given(tables, tables, st.sampled_from([5, 10, 20]))
+def test_a_table_is_its_regions_and_nobody_is_lost(first, second, years):
+    kept = first.copy(), second.copy()
+    ratios = national(first, second, years)
+    result = survival.net_migration(first, second, ratios, years)
+    alone = survival.net_migration(first["b"], second["b"], ratios, years)
+    pd.testing.assert_frame_equal(result.xs("b", axis=1, level=1), alone)
+    np.testing.assert_allclose(result["forward"].sum(axis=1), 0, atol=1e-6)
+    pooled = regroup(first["b"], ratios.index).to_numpy()
+    for method in ("forward", "reverse", "average"):
+        hamilton = rates.cohort_migration(
+            pooled, second["b"].loc[years:], ratios.to_numpy(), method
+        )
+        np.testing.assert_allclose(alone[method], hamilton)
+    for base, people in [("first", pooled), ("second", second["b"].loc[years:])]:
+        found = survival.period_rates(first, second, ratios, years, base)["b"]
+        np.testing.assert_allclose(found, alone["forward"] / people)
+    assert first.equals(kept[0]) and second.equals(kept[1])
+
+
+def test_an_empty_cohort_has_a_count_but_no_rate():
+    first, second = pd.Series({0: 10, 10: 0, 20: 0}), pd.Series({0: 5, 10: 0, 20: 3})
+    ratios = pd.Series({0: 0.9, 10: 0.5})
+    assert survival.net_migration(first, second, ratios)["forward"].to_list() == [-9, 3]
+    with pytest.raises(InputError, match="second is 0 at age 10"):
+        survival.period_rates(first, second, ratios)
+    with pytest.raises(InputError, match="first is 0 at age 10"):
+        survival.census_ratios(first, second)
+
+
+def test_bad_input_is_refused_with_a_remedy(censuses):
+    first, second = censuses
+    one, two, ratios = first["Coast"], second["Coast"], national(first, second)
+    infants = pd.Series(1, index=[0, 1, *range(5, 90, 5)])
+    net, women = survival.net_migration, survival.children_from_women
+    for call, message in [
+        (lambda: survival.census_ratios(one, two, 8), "no multiple.*first move one population"),
+        (lambda: net(one, two, ratios, 10.3), "no multiple of the groups' width, 5"),
+        (lambda: net(one, two, ratios, -10), "years is -10"),
+        (lambda: survival.census_ratios(one, two.loc[:75]), "no group 75-79.*Regroup both"),
+        (lambda: survival.census_ratios(infants, infants), "group 0 is narrower.*ages.regroup"),
+        (lambda: survival.census_ratios(first, second), r"sum\(axis=1\)"),
+        (lambda: net(one, two, ratios, 5), "same groups and the same years"),
+        (lambda: net(one, two, ratios * 0), "ratios is 0 at age 0"),
+        (lambda: net(one, two, ratios.to_frame()), "ratios is a table of regions"),
+        (lambda: net(first, two, ratios), "second is one region"),
+        (lambda: net(first, second.iloc[:, ::-1], ratios), "order differs"),
+        (lambda: net(first, second.drop(columns="Coast"), ratios), "only one has Coast"),
+        (lambda: net(first, second.mask(second == two[20]), ratios), "age 20, region Coast"),
+        (lambda: net(list(one), two, ratios), "first must be a pandas Series"),
+        (lambda: survival.period_rates(one, two, ratios, base="mean"), "'first', 'second'"),
+        (lambda: survival.children_from_births(two, one.loc[5:10], ratios), "youngest groups"),
+        (lambda: women(two, two, two, years=20), "Use one of: 5, 10"),
+        (lambda: women(infants, two, two), "no group 0-4"),
+        (lambda: women(two, two, two.loc[20:]), "net_women cannot give the women aged 15-44"),
+        (lambda: women(two, 0 * two, two), "women aged 15-44 is 0"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            call()
