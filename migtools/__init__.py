@@ -1,14 +1,30 @@
 """Methods for measuring migration, as plain functions over pandas objects."""
 
-from migtools import ages, datasets, rates
+from migtools import (
+    ages,
+    datasets,
+    growth_balance,
+    lexis,
+    lifetable,
+    rates,
+    schedules,
+    simulate,
+    survival,
+)
 from migtools._checks import InputError
+from migtools.tables import by_age, read_table
 
-__all__ = ["InputError", "ages", "datasets", "rates"]
-
-
-def __getattr__(name):  # TEMPORARY
-    if name in ("read_table", "by_age"):
-        import migtools.tables
-
-        return getattr(migtools.tables, name)
-    raise AttributeError(name)
+__all__ = [
+    "InputError",
+    "ages",
+    "by_age",
+    "datasets",
+    "growth_balance",
+    "lexis",
+    "lifetable",
+    "rates",
+    "read_table",
+    "schedules",
+    "simulate",
+    "survival",
+]

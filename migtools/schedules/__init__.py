@@ -1,13 +1,46 @@
 """Model migration schedules, after Rogers and Castro (1981)."""
 
-import importlib as _importlib  # TEMPORARY
-import pkgutil as _pkgutil
-import sys as _sys
+from migtools.schedules.classify import Family
+from migtools.schedules.comparative import measure_many, summarise, trim
+from migtools.schedules.correlational import (
+    child_dependency_from_ratio,
+    fit_regressions,
+    from_regression,
+    regressions,
+    with_retirement,
+)
+from migtools.schedules.families import from_dimensions, sixty_families, standard, standard_names
+from migtools.schedules.fitting import Fit, fit, fit_many
+from migtools.schedules.model import Schedule
+from migtools.schedules.relational import (
+    fit_relation,
+    from_relation,
+    relation_from_rates,
+    relation_from_ratio,
+)
+from migtools.schedules.spreading import spread
 
-for _m in _pkgutil.iter_modules(__path__):
-    try:
-        _module = _importlib.import_module(f"{__name__}.{_m.name}")
-    except Exception as _error:
-        print(f"(not exported yet: {__name__}.{_m.name}: {_error!r})", file=_sys.stderr)
-    else:
-        globals().update({n: getattr(_module, n) for n in getattr(_module, "__all__", [])})
+__all__ = [
+    "Schedule",
+    "Family",
+    "fit",
+    "fit_many",
+    "Fit",
+    "standard",
+    "standard_names",
+    "from_dimensions",
+    "sixty_families",
+    "measure_many",
+    "trim",
+    "summarise",
+    "from_regression",
+    "regressions",
+    "fit_regressions",
+    "child_dependency_from_ratio",
+    "with_retirement",
+    "from_relation",
+    "fit_relation",
+    "relation_from_rates",
+    "relation_from_ratio",
+    "spread",
+]
