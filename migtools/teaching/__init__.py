@@ -3,6 +3,7 @@
 from migtools.teaching.checks import PrintMismatch, check, propagate, verdict
 from migtools.teaching.labs import Control, lab
 from migtools.teaching.published import printed, rounding
+from migtools.teaching.upload import upload_lab
 
 __all__ = [
     "Control",
@@ -12,5 +13,6 @@ __all__ = [
     "printed",
     "propagate",
     "rounding",
+    "upload_lab",
     "verdict",
 ]
