@@ -1,9 +1,9 @@
-"""Which age group becomes which over an interval. Shared by life tables and census ratios."""
+"""Which age group becomes which over an interval, and checks on the interval and the ratios."""
 
 import numpy as np
 import pandas as pd
 
-from migtools._checks import InputError, Numbers, group_labels, positive
+from migtools._checks import InputError, Numbers, group_labels, positive, refuse
 
 
 def interval(years: Numbers) -> float:
@@ -11,6 +11,13 @@ def interval(years: Numbers) -> float:
     if np.ndim(years := positive("years", years)):
         raise InputError("years must be one number: the length of the interval.")
     return float(years)
+
+
+def survival_ratio(name: str, values: Numbers) -> Numbers:
+    """`values`, checked to be survival ratios. A census's can pass 1, but not tenfold."""
+    values = positive(name, values)
+    refuse(values > 10, name, values, "Give survivors per person: 0.95 for 95%.")
+    return values
 
 
 def cohorts(ages: pd.Index, years: Numbers) -> tuple[pd.Index, pd.Index]:
@@ -32,8 +39,8 @@ def cohorts(ages: pd.Index, years: Numbers) -> tuple[pd.Index, pd.Index]:
             f"The group {odd} is narrower than others, so the groups do not line up after "
             f"{years:g} years. Use groups of one width: ages.regroup adds counts into wider ones."
         )
+    split = "Split the groups into single years with ages.graduate, and give"
     raise InputError(
         f"years is {years:g}, which is no multiple of the groups' width, {width}, so no group "
-        "becomes another. Use narrower groups, or first move one population to a date a multiple "
-        f"of {width} years from the other, with each age group's own rate of growth."
+        f"becomes another. {split if width > 1 else 'Give'} the nearest whole number of years."
     )

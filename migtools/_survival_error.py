@@ -7,6 +7,7 @@ the truth. Rates are for the whole interval.
 import numpy as np
 
 from migtools._checks import Numbers, count, finite, matching, one_of, positive, refuse
+from migtools._cohorts import survival_ratio
 
 
 def _rate(name: str, rate: Numbers) -> Numbers:
@@ -15,10 +16,19 @@ def _rate(name: str, rate: Numbers) -> Numbers:
     return rate
 
 
-def _positive(**named: Numbers) -> list[Numbers]:
+def _coverages(**named: Numbers) -> list[Numbers]:
     checked = {name: positive(name, values) for name, values in named.items()}
+    for name, values in checked.items():
+        refuse(values > 2, name, values, "Give coverage as a share: 0.95 for 95%.")
     matching(**checked)
     return list(checked.values())
+
+
+def _cohort(first: Numbers, second: Numbers, own: Numbers, national: Numbers) -> list[Numbers]:
+    first, second = positive("first", first), positive("second", second)
+    own, national = survival_ratio("own_ratio", own), survival_ratio("national_ratio", national)
+    matching(first=first, second=second, own_ratio=own, national_ratio=national)
+    return [first, second, own, national]
 
 
 def coverage_ratio(
@@ -32,7 +42,7 @@ def coverage_ratio(
     >>> print(f"{coverage_ratio(0.81, 0.90, 0.855, 0.95):.3f}")
     1.000
     """
-    region_first, nation_first, region_second, nation_second = _positive(
+    region_first, nation_first, region_second, nation_second = _coverages(
         region_first=region_first,
         nation_first=nation_first,
         region_second=region_second,
@@ -103,9 +113,7 @@ def mortality_error(
     -0.025
     """
     one_of("base", base, ("first", "second"))
-    first, second, own, national = _positive(
-        first=first, second=second, own_ratio=own_ratio, national_ratio=national_ratio
-    )
+    first, second, own, national = _cohort(first, second, own_ratio, national_ratio)
     return (own - national) * first / (first if base == "first" else second)
 
 
@@ -120,9 +128,7 @@ def relative_mortality_error(
     >>> print(f"{relative_mortality_error(1000, 890, own_ratio=0.88, national_ratio=0.90):.0%}")
     -200%
     """
-    first, second, own, national = _positive(
-        first=first, second=second, own_ratio=own_ratio, national_ratio=national_ratio
-    )
+    first, second, own, national = _cohort(first, second, own_ratio, national_ratio)
     net = second - own * first
     none = np.abs(net) <= 1e-12 * second
     refuse(

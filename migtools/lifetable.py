@@ -7,7 +7,7 @@ import pandas as pd
 
 from migtools._checks import InputError, age_indexed, count, group_labels, one_of, positive, refuse
 from migtools._cohorts import cohorts
-from migtools.ages import regroup
+from migtools.ages import _bounds, regroup
 
 __all__ = ["birth_ratios", "from_rates", "survival_ratios"]
 
@@ -56,6 +56,10 @@ def from_rates(mx: pd.Series, sex: str) -> pd.DataFrame:
     - elsewhere, what Reed and Merrell's q = 1 - exp(-n m - 0.008 n^3 m^2) implies: a little over
       n / 2 where few die, and less where many do. It never takes q above 1.
 
+    Give 0 and 1-4 apart if you have them. On the 336 Latin American tables in `datasets`, joining
+    them moves life expectancy by under 0.1 years in 19 cases of 20, and by 0.34 at worst. It moves
+    the five-year survival ratio of ages 0-4 by up to 0.03, where child mortality is highest.
+
     >>> mx = pd.Series([0.05, 0.004, 0.001, 0.02], index=[0, 1, 5, 10])
     >>> from_rates(mx, "female")[["qx", "lx", "Lx", "ex"]].round(3)
             qx     lx      Lx      ex
@@ -97,9 +101,7 @@ def _lived(table: pd.DataFrame, ages: Iterable[int] | None) -> pd.Series:
     lived = _column(table, "Lx")
     if ages is None:
         ages = lived.index.drop(1) if list(lived.index[:3]) == [0, 1, 5] else lived.index
-    elif isinstance(ages, str) or not isinstance(ages, Iterable) or not (ages := list(ages)):
-        raise InputError("ages must list the groups' lower bounds, such as range(0, 90, 5).")
-    bounds = age_indexed("ages", pd.Series(0, index=ages)).index
+    bounds = _bounds(ages)
     if len(absent := bounds.difference(lived.index)):
         raise InputError(
             f"table has no group that starts at {absent[0]}. Choose ages among its lower bounds."

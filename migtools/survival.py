@@ -4,6 +4,9 @@
 region, or a DataFrame with a column for each region. They have the same age groups, whose width
 divides `years`. A table that is already lined up by cohort, with every group of `second` exactly
 `years` older than its group in `first`, is taken as it stands. Treat each sex by itself.
+
+For censuses 8 or 11 years apart, split both into single years with `ages.graduate`, and add the
+estimates up again with `ages.regroup`. Round a fractional interval to the nearest whole year.
 """
 
 import numpy as np
@@ -22,7 +25,7 @@ from migtools._checks import (
     refuse,
     same_ages,
 )
-from migtools._cohorts import cohorts, interval
+from migtools._cohorts import cohorts, interval, survival_ratio
 from migtools._survival_error import (
     approximate_error_variance,
     coverage_ratio,
@@ -60,6 +63,12 @@ def _same_regions(**named: Numbers) -> None:
             f"{next(iter(tables))} is a table of regions and {single[0]} is one region. "
             "Give both as Series, or both with the same columns."
         )
+    if len({table.columns.nlevels for table in tables.values()}) > 1:
+        nested = max(tables, key=lambda name: tables[name].columns.nlevels)
+        raise InputError(
+            f"{nested} has more levels of columns than the other tables. Give it one column for "
+            'each region: from the result of net_migration, take result["forward"].'
+        )
     matching(**{name: table.iloc[0] for name, table in tables.items()})
 
 
@@ -76,7 +85,7 @@ def _lined_up(first: Numbers, second: Numbers, years: float) -> tuple[Numbers, N
 
 def _ratios(ratios: Numbers, before: Numbers) -> np.ndarray:
     """`ratios`, checked to have the rows of `before`, and shaped to multiply it."""
-    ratios = positive("ratios", age_indexed("ratios", ratios, tables=True))
+    ratios = survival_ratio("ratios", age_indexed("ratios", ratios, tables=True))
     if not ratios.index.equals(before.index):
         has, wanted = (", ".join(map(str, table.index)) for table in (ratios, before))
         raise InputError(
@@ -118,7 +127,9 @@ def census_ratios(first: pd.Series, second: pd.Series, years: float = 10) -> pd.
     before, after = _lined_up(first, second, years)
     for name, cohort in (("first", before), ("second", after)):
         refuse(cohort == 0, name, cohort, "A cohort is empty: use wider groups, with ages.regroup.")
-    return (after.to_numpy() / before).rename("ratio")
+    ratios = (after.to_numpy() / before).rename("ratio")
+    refuse(ratios > 10, "The ratio", ratios, "Give first and second for one area, in one unit.")
+    return ratios
 
 
 def net_migration(

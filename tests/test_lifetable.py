@@ -51,13 +51,18 @@ def test_matches_a_gompertz_cohort_integrated_finely():
     np.testing.assert_allclose(table["Lx"].loc[:85], lived.loc[:85], rtol=0.002)
 
 
-def test_a_first_group_of_five_years_costs_little_on_real_tables():
-    for country, year in [("Haiti", 1950), ("Mexico", 1980), ("Chile", 2020)]:
-        full = lifetable.from_rates(un_rates(country, year, "female"), "female")
+def test_a_first_group_of_five_years_costs_what_the_docstring_says():
+    rows, gaps = datasets.load("wpp2024_mx_decadal").set_index("age"), []
+    for (_, _, sex), rates in rows.groupby(["country", "year", "sex"]):
+        full = lifetable.from_rates(rates["mx"], sex)
         mx = full["mx"].drop(1)
         mx[0] = full["dx"].loc[:1].sum() / full["Lx"].loc[:1].sum()
-        short = lifetable.from_rates(mx, "female")
-        assert short.loc[0, "ex"] == pytest.approx(full.loc[0, "ex"], abs=0.15)
+        short = lifetable.from_rates(mx, sex)
+        ratio = short.loc[5, "Lx"] / short.loc[0, "Lx"] - full.loc[5, "Lx"] / full["Lx"][:2].sum()
+        gaps.append((short.loc[0, "ex"] - full.loc[0, "ex"], ratio))
+    years, ratios = np.abs(gaps).T
+    assert len(gaps) == 336 and np.mean(years < 0.1) >= 19 / 20
+    assert (round(years.max(), 2), round(ratios.max(), 2)) == (0.34, 0.03)
 
 
 @given(

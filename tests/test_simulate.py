@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from migtools import InputError, lifetable, simulate
+from migtools import InputError, datasets, lifetable, simulate
 from migtools.schedules import Schedule
 
 countries = st.builds(
@@ -60,14 +60,20 @@ def test_a_seed_fixes_the_country_and_seeds_differ():
     assert min(children) < 0.28 and max(children) > 0.38
 
 
+@pytest.fixture(scope="module")
+def real_rates():
+    rows = datasets.load("wpp2024_mx_decadal")
+    return rows.groupby("age")["mx"].agg(["min", "max"]).loc[5:80]
+
+
 @pytest.mark.parametrize("seed", range(0, 300, 15))
-def test_countries_are_plausible(seed):
+def test_countries_are_plausible(seed, real_rates):
     land = simulate.country(seed)
     lived = land.person_years().sum(axis=1)
     table = lifetable.from_rates(land.deaths().sum(axis=1) / lived, "female")
     assert 58 < table.loc[0, "ex"] < 76
     assert 0.010 < land.births().sum() / lived.sum() < 0.045
-    assert 0.15 < table.loc[85, "mx"] < 0.35
+    assert table["mx"].loc[5:80].between(real_rates["min"], real_rates["max"]).all()
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -119,6 +119,8 @@ def test_bad_input_is_refused():
     for call, message in [
         (lambda: survival.coverage_ratio(0.9, 0, 0.9, 0.9), "nation_first is 0"),
         (lambda: survival.coverage_ratio(one, 1, other, 1), "different labels"),
+        (lambda: survival.coverage_ratio(90, 0.9, 0.9, 0.9), "region_first is 90.*a share"),
+        (lambda: survival.mortality_error(100, 90, 88, 0.9), "own_ratio is 88.*per person"),
         (lambda: survival.rate_error(20, 1), "cannot pass 1"),
         (lambda: survival.error_variance(0, -1, 1, 0), "rate_variance is -1"),
         (lambda: survival.approximate_error_variance(0.01, 95), "between -1 and 1"),
