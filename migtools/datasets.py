@@ -104,7 +104,8 @@ class _Period(NamedTuple):
 def _death_rates(country: str, sex: str, period: int) -> pd.Series:
     """Rates for the middle of the period, on a constant rate of change within its decade."""
     mx, decade = _by_country("wpp2024_mx_decadal", "mx")[country, sex], period // 10 * 10
-    before, after = mx[decade].to_numpy(), mx[decade + 10].to_numpy()
+    column = mx.columns.get_loc(decade)
+    before, after = mx.to_numpy()[:, column : column + 2].T
     return pd.Series(before * (after / before) ** ((period + 2.5 - decade) / 10), index=mx.index)
 
 
@@ -113,7 +114,8 @@ def _births(country: str, period: int) -> float:
     fertility = _by_country("wpp2022_asfr_annual", "asfr_per_1000")[country,]
     women = _populations()[country, "female"]
     mothers = women.index.get_indexer(fertility.index)
-    start, end = (women[year].to_numpy()[mothers] for year in (period, period + 5))
+    column = women.columns.get_loc(period)
+    start, end = women.to_numpy()[mothers, column : column + 2].T
     first = fertility.columns.get_loc(period)
     rates = fertility.to_numpy()[:, first : first + 6].T / 1000
     return float(np.trapezoid((rates * np.linspace(start, end, 6)).sum(axis=1)))

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from migtools import lifetable
 from migtools._checks import (
     InputError,
     Numbers,
@@ -67,25 +68,40 @@ def _aged(people: np.ndarray, entrants: float) -> np.ndarray:
     return np.concatenate([[entrants], people[:-2], [people[-2] + people[-1]]])
 
 
-def _survival(life_table: pd.DataFrame, ages: pd.Index) -> np.ndarray:
-    """The probability of reaching each group of `ages`. The first holds only if it is 0-4."""
-    if not isinstance(life_table, pd.DataFrame) or not {"lx", "Lx"} <= set(life_table.columns):
+def _life_table(table: pd.DataFrame, ages: pd.Index) -> pd.DataFrame:
+    """`table`, checked to cover `ages`, without the empty rows that end many a printed one."""
+    if not isinstance(table, pd.DataFrame) or not {"lx", "Lx"} <= set(table.columns):
         raise InputError("life_table must have columns lx and Lx, as lifetable.from_rates gives.")
-    lived = count("life_table's Lx", age_indexed("life_table", life_table["Lx"]))
+    lived = count("life_table's Lx", age_indexed("life_table", table["Lx"]))
     rows = lived.index.get_indexer(ages)
     if (rows < 0).any():
         raise InputError(
             f"life_table has no group that starts at {ages[rows < 0][0]}. Use a table with every "
             "five-year group, and an open group no younger than the population's."
         )
-    grouped = np.add.reduceat(lived.to_numpy(), rows)  # The last is T, the sum of all that is left.
-    if not grouped.all():
-        raise InputError(f"life_table has nobody alive at age {ages[grouped.argmin()]}. Check Lx.")
-    radix = positive("life_table's lx", life_table["lx"].iloc[rows[0]])
-    survival = pd.Series(grouped / _aged(grouped, _YEARS * radix), index=ages)
-    remedy = "Check that the table's lx and Lx count the same people, and that its last Lx is Tx."
-    refuse(survival.to_numpy() > 1 + 1e-9, "survival by life_table", survival, remedy)
-    return survival.to_numpy()
+    years = lived.to_numpy()
+    if "Tx" in table and finite("life_table's last Tx", table["Tx"].iloc[-1]) > 1.01 * years[-1]:
+        raise InputError(
+            f"life_table stops at age {lived.index[-1]}, where its Tx still exceeds its Lx. Give "
+            "the whole table, down to the open group."
+        )
+    alive = len(np.trim_zeros(years, "b"))
+    if alive <= rows[-1] or not years[:alive].all():
+        raise InputError(f"life_table has nobody alive at age {lived.idxmin()}. Check Lx.")
+    return table if alive == len(table) else table.iloc[:alive]
+
+
+def _survival(life_table: pd.DataFrame, ages: pd.Index, newborn: bool) -> pd.Series:
+    """The life table's five-year ratios, by the age that is reached."""
+    table = _life_table(life_table, ages)
+    ratios = lifetable.survival_ratios(table, _YEARS, ages).to_numpy()
+    if newborn:
+        positive("life_table's lx", table["lx"].to_numpy())
+        ratios = np.append(lifetable.birth_ratios(table, _YEARS, ages).to_numpy(), ratios)
+    survival = pd.Series(ratios, index=ages if newborn else ages[1:], name="survival")
+    remedy = "Check that the table's lx and Lx count the same people."
+    refuse(ratios > 1 + 1e-9, "survival by life_table", survival, remedy)
+    return survival
 
 
 def survival_probabilities(life_table: pd.DataFrame, open_age: int = 80) -> pd.Series:
@@ -104,7 +120,7 @@ def survival_probabilities(life_table: pd.DataFrame, open_age: int = 80) -> pd.S
     if np.ndim(age) or age % _YEARS or age > 150:
         raise InputError(f"open_age is {open_age}. Use an age that is a multiple of 5, such as 80.")
     ages = pd.Index(np.arange(0, int(age) + 1, _YEARS), name="age")
-    return pd.Series(_survival(life_table, ages), index=ages, name="survival")
+    return _survival(life_table, ages, newborn=True)
 
 
 def _expected(start: pd.Series, life_table: pd.DataFrame, births: float | None) -> pd.Series:
@@ -116,9 +132,9 @@ def _expected(start: pd.Series, life_table: pd.DataFrame, births: float | None) 
                 f"start begins at age {start.index[0]}, so births cannot reach its first group. "
                 "Pass births=None, or give the ages from 0."
             )
-    survivors = _aged(start.to_numpy(), float(births or 0)) * _survival(life_table, start.index)
-    expected = pd.Series(survivors, index=start.index, name="expected")
-    return expected.iloc[1:] if births is None else expected
+    survival = _survival(life_table, start.index, newborn=births is not None)
+    cohorts = _aged(start.to_numpy(), float(births or 0))[-len(survival) :]
+    return pd.Series(cohorts * survival.to_numpy(), index=survival.index, name="expected")
 
 
 def expected_population(
@@ -144,7 +160,8 @@ def net_migration(
     """Observed less expected population: MN, equation 4, by age at the end of the five years.
 
     This is a forward estimate: it counts migrants who would be alive at the end. Every error in the
-    inputs is counted as migration too. `births` is as in `expected_population`.
+    inputs is counted as migration too. `births` is as in `expected_population`. A growing open
+    group outlives the life table's, and shows a false gain: start it as late as the data allow.
 
     >>> table = pd.DataFrame({"lx": [100, 92, 88], "Lx": [475, 450, 1800]}, index=[0, 5, 10])
     >>> start = pd.Series([950, 900, 3100], index=[0, 5, 10])

@@ -119,12 +119,21 @@ def test_a_trend_can_be_moved_between_age_period_and_cohort():
 
 
 @pytest.mark.parametrize("open_age", [5, 60, 80, 100])
-def test_survival_probabilities_are_the_life_tables_ratios(uruguay, open_age):
-    table, groups = uruguay.life_table, range(0, open_age + 1, 5)
-    ratios = [lifetable.birth_ratios(table, 5, groups), lifetable.survival_ratios(table, 5, groups)]
-    survival = lexis.survival_probabilities(table, open_age)
-    assert list(survival.index) == list(groups)
-    assert_allclose(survival, pd.concat(ratios))
+def test_survival_probabilities_are_named_by_the_age_reached(uruguay, open_age):
+    alive, left = uruguay.life_table["lx"], uruguay.life_table["Tx"]
+    survival = lexis.survival_probabilities(uruguay.life_table, open_age)
+    assert list(survival.index) == list(range(0, open_age + 1, 5))
+    assert survival[0] == pytest.approx((left[0] - left[5]) / (5 * alive[0]))
+    assert survival[open_age] == pytest.approx(left[open_age] / left[open_age - 5])
+    for age in range(5, open_age, 5):
+        wanted = (left[age] - left[age + 5]) / (left[age - 5] - left[age])
+        assert survival[age] == pytest.approx(wanted)
+
+
+def test_a_printed_table_may_end_in_empty_rows(uruguay):
+    start, end, table, births = uruguay
+    longer = table.reindex([*table.index, 105, 110], fill_value=0)
+    assert_allclose(lexis.net_migration(start, end, longer, births), lexis.net_migration(*uruguay))
 
 
 def test_the_radix_does_not_matter(uruguay):
@@ -322,7 +331,9 @@ def test_periods_may_come_in_any_order_and_with_gaps(run):
         ("life_table", lambda t: t["Lx"], "life_table must have columns lx and Lx"),
         ("life_table", lambda t: t.loc[:70], "life_table has no group that starts at 75"),
         ("life_table", lambda t: t.assign(lx=0), "life_table's lx is 0"),
-        ("life_table", lambda t: t.assign(Lx=t["Lx"] * (t.index < 80)), "nobody alive at age 80"),
+        ("life_table", lambda t: t.loc[:85], "life_table stops at age 85"),
+        ("life_table", lambda t: t.mul(t.index < 80, axis=0), "nobody alive at age 80"),
+        ("life_table", lambda t: t.mul(t.index != 30, axis=0), "nobody alive at age 30"),
         ("life_table", lambda t: t.assign(Lx=1e5 * t["Lx"]), "at age 0.*count the same people"),
     ],
 )
@@ -400,4 +411,4 @@ def test_the_median_gap_to_the_un_is_small(against_un, inputs, target):
 def test_the_stored_comparison_is_current(against_un):
     stored = datasets.load("lexis_against_un").set_index(["country", "period"])
     assert stored.index.equals(against_un.index)
-    assert_allclose(stored, against_un.drop(columns="bundled"), atol=0.00501)
+    assert_allclose(stored, against_un.drop(columns="bundled"), atol=0.000501)

@@ -83,7 +83,7 @@ def main():
     if write:
         RESULTS.parent.mkdir(exist_ok=True)
         published = rates.drop(columns="bundled")
-        published.to_csv(RESULTS, float_format="{:z.2f}".format, lineterminator="\n")
+        published.to_csv(RESULTS, float_format="{:z.3f}".format, lineterminator="\n")
 
 
 if __name__ == "__main__":
