@@ -1,14 +1,15 @@
 """The correlational system (section 4.2): a whole schedule from three of its measures."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from migtools._checks import InputError, Numbers, finite, one_of, positive
+from migtools.schedules._arguments import one_number
+from migtools.schedules.comparative import measure_many
 from migtools.schedules.measures import MID_YEARS
 from migtools.schedules.model import Schedule
-from migtools.schedules.spreading import one_number
 
 __all__ = [
     "child_dependency_from_ratio",
@@ -47,6 +48,7 @@ _TABLE = {
         [9.41, 13.83, 0, 0, 0],
     ],
 }
+_FEWEST = 5  # One more than an equation's four coefficients.
 _OLDEST = 60  # A later peak is no labour peak.
 _AGES = np.arange(1, 10 * _OLDEST + 1) / 10
 
@@ -223,47 +225,34 @@ def with_retirement(schedule: Schedule, donor: Schedule) -> Schedule:
     return replace(schedule.scaled(rest), **third)
 
 
-def _variables(label: object, parameters: pd.Series) -> dict[str, float]:
-    """One fit's parameters and measures, at unit GMR."""
-    try:
-        given = parameters.iloc[:7].to_dict() | parameters.iloc[7:].dropna().to_dict()
-        schedule = Schedule(**given).scaled()
-    except InputError as error:
-        raise InputError(f"fits has no schedule in row {label}: {error}") from None
-    values = schedule.parameters.to_dict() | schedule.measures().to_dict()
-    for name in [*_INPUTS, *_EQUATIONS]:
-        if not np.isfinite(values[name]):
-            raise InputError(f"fits has no {name} in row {label}. Leave that row out.")
-    return values
-
-
 def fit_regressions(fits: pd.DataFrame) -> pd.DataFrame:
     """The equations of Table 4.1, estimated by least squares on your own schedules.
 
     `fits` has a row for each schedule and the parameters under `Schedule`'s names, as `fit_many`
-    returns them. Each is scaled to unit GMR. Every row needs a low point, a peak and a c above
-    zero. Pass the result to `from_regression` as `coefficients`.
+    returns them. Each is scaled to unit GMR. Pass the result to `from_regression` as
+    `coefficients`.
 
-    Least squares follows outliers, and a c near zero makes one: trim the extreme fits first. Five
-    rows are the fewest accepted; the paper had over 160 for each sex.
+    Each equation uses the schedules that have its variables. One without a low point or a peak
+    counts only towards a2 and delta1c, and one with c = 0 towards all but delta1c. `summarise`
+    counts the schedules that have each. An equation needs five; the paper had over 160 for each
+    sex. Least squares follows outliers, and a c near zero makes one, so `trim` the fits first.
 
     >>> from migtools.schedules.families import standard, standard_names
     >>> fits = pd.DataFrame([standard(name).parameters for name in standard_names()])
     >>> round(float(fit_regressions(fits).loc["mu2", "high_peak"]), 1)
     1.1
     """
-    names = [field.name for field in fields(Schedule)]
-    if not isinstance(fits, pd.DataFrame) or any(list(fits).count(n) != 1 for n in names[:7]):
-        raise InputError(
-            f"fits must be a DataFrame with the columns {', '.join(names[:7])}, as from fit_many."
-        )
-    if len(fits) < 5:
-        raise InputError(f"fits has {len(fits)} rows. Four coefficients need five or more.")
-    rows = fits[[name for name in names if name in fits]].iterrows()
-    data = pd.DataFrame([_variables(*row) for row in rows]).assign(intercept=1.0)
+    measured = measure_many(fits).assign(intercept=1.0)
     table = pd.DataFrame(0.0, index=list(_EQUATIONS), columns=_TERMS)
     for name, inputs in _EQUATIONS.items():
         terms = ["intercept", *inputs]
+        data = measured[[name, *terms]].dropna()
+        if len(data) < _FEWEST:
+            scarcest = measured[[name, *inputs]].count().idxmin()
+            raise InputError(
+                f"fits has {len(data)} schedules for the equation for {name}, and it needs "
+                f"{_FEWEST}. Add schedules that have a {scarcest}."
+            )
         table.loc[name, terms], _, rank, _ = np.linalg.lstsq(data[terms], data[name], rcond=1e-9)
         if rank < len(terms):
             raise InputError(

@@ -14,8 +14,8 @@ from scipy import special
 from migtools._checks import InputError, Numbers, age_indexed, count, finite, positive, refuse
 from migtools.ages import _bounds
 from migtools.schedules import families
+from migtools.schedules._arguments import in_groups, one_number, rates_by_age, widths
 from migtools.schedules.model import Schedule
-from migtools.schedules.spreading import in_groups, one_number, rates_by_age, widths
 
 __all__ = ["fit_relation", "from_relation", "relation_from_rates", "relation_from_ratio"]
 

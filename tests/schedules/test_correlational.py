@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from migtools import InputError
-from migtools.schedules import Schedule, fit_many, standard, standard_names
+from migtools import InputError, datasets
+from migtools.schedules import Schedule, fit_many, standard, standard_names, trim
 from migtools.schedules.correlational import (
     child_dependency_from_ratio,
     fit_regressions,
@@ -207,6 +207,23 @@ def test_fitted_regressions_satisfy_the_normal_equations_at_any_level():
         assert (residuals @ terms.loc[:, row != 0]).abs().max() < 1e-8
 
 
+def test_each_equation_uses_the_schedules_that_have_its_variables():
+    failed = AVERAGES.head(1) * np.nan
+    no_constant = AVERAGES.head(3).assign(c=0.0)
+    table = fit_regressions(pd.concat([AVERAGES, failed, no_constant]))
+    without, repeated = map(fit_regressions, (AVERAGES, pd.concat([AVERAGES, AVERAGES.head(3)])))
+    assert list(table.loc["child_to_constant"]) == pytest.approx(without.loc["child_to_constant"])
+    assert list(table.loc["mu2"]) == pytest.approx(repeated.loc["mu2"])  # c moves no turning point
+    assert list(table.loc["mu2"]) != pytest.approx(without.loc["mu2"])
+
+
+def test_real_fits_with_c_on_its_bound_give_equations():
+    fits = trim(datasets.load("australia_fits").query("sex == 'female'"))
+    assert (fits["c"] == 0).any()
+    schedule = from_regression(0.9, 16, 26, coefficients=fit_regressions(fits))
+    assert is_possible(schedule, 16)
+
+
 def test_from_rates_to_fits_to_regressions_to_a_schedule():
     rates = pd.DataFrame(
         {
@@ -228,12 +245,12 @@ def test_from_rates_to_fits_to_regressions_to_a_schedule():
 @pytest.mark.parametrize(
     ("fits", "message"),
     [
-        (AVERAGES.drop(columns="c"), "must be a DataFrame with the columns"),
-        (Schedule, "must be a DataFrame with the columns"),
-        (AVERAGES.head(4), "fits has 4 rows"),
-        (AVERAGES.assign(c=0.0), "no child_to_constant in row basic"),
-        (AVERAGES.assign(a2=1e-6), "no low_point in row basic"),
-        (AVERAGES.assign(mu2=np.nan), "no schedule in row basic: mu2 is missing"),
+        (AVERAGES.drop(columns="c"), "no column c"),
+        (Schedule, "must be a DataFrame"),
+        (AVERAGES.head(4), "fits has 4 schedules for the equation for mu2"),
+        (AVERAGES.assign(c=0.0), "0 schedules for the equation for child_to_constant"),
+        (AVERAGES.assign(a2=1e-6), "Add schedules that have a low_point"),
+        (AVERAGES.assign(mu2=np.nan), "row basic: mu2 is missing"),
         (AVERAGES.iloc[[0, 1, 0, 1, 0, 1]], "cannot determine the equation for mu2"),
     ],
 )
