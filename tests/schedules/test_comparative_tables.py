@@ -9,7 +9,7 @@ from scipy import stats
 
 from migtools.schedules import Schedule, measure_many
 from migtools.teaching import check, printed, propagate, rounding, verdict
-from migtools.teaching.published import cells
+from migtools.teaching.published import PUBLISHED, cells, ledger
 
 CITIES = ["Helsinki", "Budapest", "Tokyo", "Amsterdam", "Stockholm", "London"]
 SUMMARIES = {"3.9": 164, "3.10": 172}
@@ -22,6 +22,20 @@ def table(number, corrected=True):
 
 def gmr(column):
     return Schedule(**column.dropna()).gmr
+
+
+def numbered(kind, counts):
+    return {f"{kind} {start}{n}" for start, last in counts.items() for n in range(1, last + 1)}
+
+
+def test_nothing_in_the_paper_is_left_out():
+    tables = numbered("table", {"2.": 1, "3.": 13, "4.": 2})
+    graphs = numbered("graph", {"2.": 6, "3.": 2, "4.": 5})
+    equations = numbered("equation", {"": 8, "A": 5})
+    items = ledger().query("source == 'rogers_castro'")["item"]
+    assert set(items[~items.str.startswith("claim: ")]) == tables | graphs | equations
+    stored = (PUBLISHED / "rogers_castro").glob("table_*.csv")
+    assert {path.stem.replace("_", " ") for path in stored} == tables
 
 
 @pytest.mark.ledger("rogers_castro", "table 3.2", "table 3.4")
@@ -39,6 +53,8 @@ def test_table_3_3_has_a_misplaced_decimal_point():
     assert np.round(peaks).tolist() == [81, 66]
     assert now["alpha3"] == pytest.approx(table("3.2").loc["alpha3", "men with peak"], rel=0.1)
     assert round(gmr(now), 2) == 1.15
+    two_trimmed = (11 * table("3.2").loc["alpha3", "men with peak"] - 9 * was["alpha3"]) / 2
+    assert round(two_trimmed, 1) == 4.0
 
 
 @pytest.mark.ledger("rogers_castro", "table 3.5")

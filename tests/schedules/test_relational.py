@@ -125,6 +125,7 @@ def test_least_squares_allows_for_missing_ages_and_ignores_the_open_group():
     assert fit_relation(rates) == pytest.approx((0, 1), abs=1e-9)
 
 
+@pytest.mark.ledger("rogers_castro", "claim: two rates fix γ and ρ")
 @given(st.floats(0.001, 0.4), st.floats(0.1, 0.95))
 def test_the_line_passes_through_both_rates(young_adults, ratio):
     pair = relation_from_rates(ratio * young_adults, young_adults, GROUPED)
