@@ -61,6 +61,8 @@ def _build(folder: Path, builder: str) -> Path:
     start = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["build", ".", "-q", "-W", "-n", "--keep-going", "--builder", builder]
     if subprocess.run([*start, *options], cwd=folder, stdout=subprocess.DEVNULL).returncode:
+        # Else Sphinx would take the page for done, and the next build would pass in silence.
+        (folder / "_build/.doctrees/environment.pickle").unlink(missing_ok=True)
         sys.exit("The book did not build: the messages above name the page and the cause.")
     return folder / "_build" / builder
 

@@ -4,7 +4,7 @@ import filecmp
 import tempfile
 from pathlib import Path
 
-from migtools._files import COURSE
+from migtools._files import COURSE, write_new
 
 _PARTS = ["_config.yml", "_toc.yml", "book", "data", "notebooks"]
 
@@ -14,18 +14,6 @@ def course_files() -> list[Path]:
     paths = [path for part in _PARTS for path in [COURSE / part, *(COURSE / part).rglob("*")]]
     files = sorted(path.relative_to(COURSE) for path in paths if path.is_file())
     return [file for file in files if not any(p.startswith((".", "__")) for p in file.parts)]
-
-
-def write_new(path: Path, content: bytes) -> None:
-    """Write a file that is not there yet, and leave nothing behind if that fails half way."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    file = path.open("xb")
-    try:
-        with file:
-            file.write(content)
-    except BaseException:
-        path.unlink()
-        raise
 
 
 def copy_course(folder: Path) -> tuple[list[Path], list[Path]]:
