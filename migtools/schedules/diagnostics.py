@@ -1,9 +1,11 @@
-"""Plain warnings about a fit: what rests on a bound, and what the data cannot determine."""
+"""Plain warnings about a fit: bounds, parameters that the data leave open, and suspect input."""
 
 import numpy as np
 
+from migtools._checks import group_labels
 from migtools.schedules import curves
 from migtools.schedules.estimates import Estimates
+from migtools.schedules.measures import LIFESPAN
 from migtools.schedules.model import Schedule
 from migtools.schedules.objectives import Sample
 
@@ -16,6 +18,7 @@ _NAMES = {
 }
 _COMPONENTS = [(1, 3), (3, 7), (7, 11)]  # the place of each one's height, and where it ends
 _VAGUE_AGE = 5.0  # years
+_LIFE = curves.Groups(np.arange(LIFESPAN + 1))
 
 
 def _conversion(points: np.ndarray, oldest: float) -> np.ndarray:
@@ -64,6 +67,32 @@ def _on_bound(name: str, value: float, upper: bool) -> str:
     return f"{name} rests on its {side} bound, {value:g}."
 
 
+def _lone_wide_groups(groups: curves.Groups) -> list[str]:
+    """A missing row cannot be told from a wide group, but one among regular groups is suspect."""
+    widths, labels = groups.widths, group_labels(groups.edges)
+    return [
+        f"Ages {labels[i]} are fitted as one group. If a row is missing there, add it."
+        for i in range(2, len(widths) - 2)
+        if widths[i] > widths[i - 2] == widths[i - 1] == widths[i + 1] == widths[i + 2]
+    ]
+
+
+def _soars(sample: Sample, estimates: Estimates) -> np.ndarray:
+    """Whether each curve, at ages with no data, exceeds twice its highest rate at the others."""
+    points, ages = estimates.points.copy(), sample.groups.ages
+    if estimates.form == "upward_slope":  # Its height is held at the oldest age.
+        points[:, 7] *= np.exp(points[:, 8] * (_LIFE.ages[-1] - ages[-1]))
+    rates, seen = curves.evaluate(points, _LIFE)[0], np.isin(_LIFE.ages, ages)
+    return (rates * ~seen).max(axis=1) > 2 * (rates * seen).max(axis=1)
+
+
+def _fractional(sample: Sample) -> np.ndarray:
+    """Whether most groups that have any migrants have clearly less than one."""
+    migrants = sample.rates * sample.weights
+    under_one = (migrants > 0) & (migrants < 0.9)
+    return (sample.objective == "poisson") & (under_one.sum(axis=1) > (migrants >= 0.9).sum(axis=1))
+
+
 def warnings(sample: Sample, estimates: Estimates) -> list[list[str]]:
     """For each schedule, the sentences that its user should read before trusting a parameter."""
     form, points, names = estimates.form, estimates.points, _NAMES[estimates.form]
@@ -75,6 +104,8 @@ def warnings(sample: Sample, estimates: Estimates) -> list[list[str]]:
             absent, shape = points[:, height] == 0, slice(height + 1, end)
             bound[absent, shape], vague[absent, shape] = False, True
     shown = np.where(curves.LOGARITHMS[form], np.exp(points), points)
+    wide, soars = _lone_wide_groups(sample.groups), _soars(sample, estimates)
+    fractional = _fractional(sample)
 
     notes = []
     for row, point in enumerate(points):
@@ -88,7 +119,17 @@ def warnings(sample: Sample, estimates: Estimates) -> list[list[str]]:
             said.append("With only as many groups as parameters, a close fit proves nothing.")
         if form == "retirement_peak" and point[7] > 0 and _peakless(point, sample.groups):
             said.append("The third hump only bends the curve: it makes no retirement peak.")
-        notes.append(said)
+        if soars[row]:
+            said.append(
+                "The curve soars at ages that the data do not cover, so do not trust its gmr, "
+                "mean_age or shares."
+            )
+        if fractional[row]:
+            said.append(
+                "Rates times exposure is under one migrant in most groups. If exposure is in "
+                "thousands, give it in person-years."
+            )
+        notes.append(said + wide)
     return notes
 
 

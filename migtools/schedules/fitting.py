@@ -37,6 +37,8 @@ class Fit:
       degrees of freedom.
     - `warnings`: a sentence for each parameter that rests on a bound, and one for those that the
       data cannot determine: their standard error is above their own size, or five years for an age.
+      Others tell of a third hump that makes no peak, a curve that soars where there are no data, a
+      row that may be missing, and exposure that seems to be in thousands.
     """
 
     schedule: Schedule
@@ -141,7 +143,8 @@ def fit(
     - "chi_square", the sum of (observed - fitted)^2 / fitted (equation A5): the default without
       `exposure`. It overstates the rates where a group has only a few migrants.
     - "poisson", the deviance of the counts, rates x exposure: the default with `exposure`, which is
-      in person-years (not thousands). A group without exposure counts for nothing.
+      in person-years (not thousands). A group without exposure counts for nothing, and its rate
+      may be missing.
     - "least_squares", the sum of (observed - fitted)^2 (equation A4).
 
     `form` is "reduced" (7 parameters), "upward_slope" (9), "retirement_peak" (11) or "auto", which

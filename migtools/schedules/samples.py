@@ -32,13 +32,15 @@ def groups_of(ages: pd.Index) -> curves.Groups:
             "leave out any code for unknown age."
         )
     single = np.diff(edges) == 1
-    holes = single[:-2] & ~single[1:-1] & single[2:] & (edges[1:-2] > 1)  # 0, 1-4, 5 is no hole
-    if holes.any():
-        place = holes.argmax() + 1
+    among = (single.cumsum() > 0) & (single[::-1].cumsum()[::-1] > 0)
+    usual = ((edges[:-1] % 5 == 0) | (edges[:-1] == 1)) & (edges[1:] % 5 == 0)  # 1-4, 5-9, 10-19
+    holes = ~single & among & ~usual
+    if holes.any() and single.mean() > 0.5:
+        place = holes.argmax()
         raise InputError(
             f"rates has a gap: it goes by single years but has no age {edges[place] + 1}. Add the "
-            f"row, with 0 if nobody moved. If {group_labels(edges)[place]} is one group, pool the "
-            "next ages too."
+            f"row, with 0 if nobody moved. If {group_labels(edges)[place]} is one group, pool "
+            "the ages around it into a five-year group."
         )
     return curves.Groups(edges)
 
@@ -63,10 +65,28 @@ def forms_for(form: str, groups: curves.Groups) -> list[str]:
     return [name for name, size in curves.SIZES.items() if name == "reduced" or size < room]
 
 
+def _numbers(name: str, series: pd.Series, empty: np.ndarray | bool = False) -> np.ndarray:
+    """The values as floats. They may be missing only where `empty` is true, and are then 0."""
+    values = series.to_numpy()
+    if values.dtype.kind in "iuf" and np.isfinite(values).all():  # saves a tenth of fit_many's time
+        return values.astype(float)
+    missing = series.isna().to_numpy()
+    values = np.zeros(len(series))
+    values[~missing] = finite(name, series[~missing])
+    refuse(
+        missing & np.logical_not(empty),
+        name,
+        pd.Series(np.nan, series.index),
+        "A fit needs a number for every group. Put 0 if there was nobody, or pool the group with "
+        "a neighbour.",
+    )
+    return values
+
+
 def column(rates: pd.Series, exposure: pd.Series | None, form: str) -> np.ndarray:
     """One schedule's closed groups: a row of rates, and a row of exposure or of ones."""
-    rates = finite("rates", rates)
-    values = rates.to_numpy()
+    years = np.ones(len(rates)) if exposure is None else _numbers("exposure", exposure)
+    values = _numbers("rates", rates, empty=years == 0)  # 0 migrants over 0 person-years is NaN.
     refuse(
         values < 0,
         "rates",
@@ -79,10 +99,6 @@ def column(rates: pd.Series, exposure: pd.Series | None, form: str) -> np.ndarra
             "rates is zero in every closed age group, so there is no shape to fit. "
             "Pool several years or regions."
         )
-    if exposure is None:
-        return np.array([values, np.ones(len(values))])[:, :-1]
-    exposure = finite("exposure", exposure)
-    years = exposure.to_numpy()
     refuse(years < 0, "exposure", exposure, "It cannot be negative.")
     refuse(
         (years == 0) & (values > 0),

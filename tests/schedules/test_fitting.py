@@ -127,6 +127,59 @@ def test_groups_without_exposure_count_for_nothing(noisy):
     )
 
 
+def test_nobody_over_nobody_is_no_gap(noisy):
+    migrants, exposure = noisy[0] * noisy[1], noisy[1].copy()
+    migrants.loc[80:] = exposure.loc[80:] = 0
+    rates = migrants / exposure
+    expected = fit(rates.fillna(0), "reduced", exposure).schedule
+    assert fit(rates, "reduced", exposure).schedule == expected
+    assert fit(rates.astype("Float64"), "reduced", exposure).schedule == expected
+    with pytest.raises(InputError, match="missing at age 80. A fit needs"):
+        fit(rates, "reduced", noisy[1])
+
+
+@pytest.mark.parametrize(
+    "ages",
+    [
+        [0, 5, 8, 10, 15, 16, 18, 19, 20, 25, 30, 45, 60, 65, 75, 85],
+        [0, 5, 15, *range(20, 90, 5)],
+        [0, 1, *range(5, 86)],
+        [*range(5), 5, 10, *range(15, 65), 65, 75, 85],
+        [0, *range(16, 86)],
+    ],
+)
+def test_irregular_groups_are_not_taken_for_gaps(ages):
+    result = fit(REDUCED.group_rates(ages), "reduced")
+    assert result.schedule.mu2 == pytest.approx(20)
+    assert "missing" not in " ".join(result.warnings)
+
+
+def test_a_row_that_may_be_missing_is_named():
+    [*_, said] = fit(REDUCED.group_rates(FIVE).drop(40), "reduced").warnings
+    assert said.startswith("Ages 35-44 are fitted as one group.")
+
+
+@pytest.mark.parametrize(
+    ("changes", "ages", "soars"),
+    [
+        ({}, range(15, 71), False),
+        ({"a1": 0.3, "alpha1": 0.3}, range(10, 71), True),
+        ({"a1": 0.3, "alpha1": 0.3}, range(71), False),
+        ({"a3": 1e-7, "alpha3": 0.15}, range(76), True),  # 0.14 at 94, against a peak of 0.04
+        ({"a3": 1e-7, "alpha3": 0.14}, range(76), False),  # 0.06
+    ],
+)
+def test_a_curve_that_soars_beyond_the_data_is_reported(changes, ages, soars):
+    truth = replace(REDUCED, **changes)
+    assert ("soars" in " ".join(fit(truth.group_rates(ages), truth.form).warnings)) == soars
+
+
+def test_exposure_in_thousands_is_suspected_but_few_migrants_are_not(noisy):
+    assert "thousands" in fit(noisy[0], "reduced", noisy[1] / 1000).warnings[-1]
+    rates, exposure = simulate(REDUCED, SINGLE, 40)
+    assert "thousands" not in " ".join(fit(rates, "reduced", exposure).warnings)
+
+
 @pytest.mark.parametrize("form", TRUTHS)
 @pytest.mark.parametrize("objective", ["chi_square", "least_squares", "poisson"])
 def test_awkward_shapes_get_a_finite_fit_and_a_warning(form, objective):
@@ -309,6 +362,8 @@ YEARS = 0 * GOOD + 1000
         ({"rates": GOOD.mask(GOOD.index == 35)}, "missing at age 35"),
         ({"rates": GOOD.mask(GOOD.index == 35, np.inf)}, "inf at age 35"),
         ({"rates": REDUCED.group_rates(SINGLE).drop([40, 41])}, "gap.*no age 40"),
+        ({"rates": REDUCED.group_rates(SINGLE).drop([40, 42])}, "gap.*no age 40"),
+        ({"rates": GOOD > 0.01}, "numbers only"),
         ({"rates": 0 * GOOD}, "zero in every"),
         ({"rates": GOOD.where(GOOD.index == 85, 0)}, "zero in every"),
         ({"rates": GOOD.iloc[:7]}, "only 6 closed.*7 parameters"),
