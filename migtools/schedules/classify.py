@@ -13,7 +13,7 @@ REGULARITY = (4 / 5, 6 / 5)  # alpha1 / alpha2
 
 @dataclass(frozen=True)
 class Family:
-    """A schedule's form, and its place on four dimensions. `Schedule.family` makes one.
+    """A schedule's form, and its place on four dimensions. `Schedule.family` makes one::
 
         form        "reduced", "retirement_peak" or "upward_slope"
         peaking     mu2: "early" below 19, "late" above 22, else "average"
