@@ -161,7 +161,7 @@ def net_migration(
 
     This is a forward estimate: it counts migrants who would be alive at the end. Every error in the
     inputs is counted as migration too. `births` is as in `expected_population`. A growing open
-    group outlives the life table's, and shows a false gain: start it as late as the data allow.
+    group outlives the life table's, and shows a false gain: start it as late as you can.
 
     >>> table = pd.DataFrame({"lx": [100, 92, 88], "Lx": [475, 450, 1800]}, index=[0, 5, 10])
     >>> start = pd.Series([950, 900, 3100], index=[0, 5, 10])
