@@ -108,7 +108,7 @@ def _solve(sample: Sample, forms: list[str]) -> list[tuple[Estimates, dict[str, 
     candidates = [assess(sample, *best) for best in search.best_points(sample, forms).items()]
     notes = [diagnostics.warnings(sample, candidate) for candidate in candidates]
     results = []
-    for row, place in enumerate(simplest(candidates)):
+    for row, place in enumerate(simplest(sample, candidates)):
         chosen, level = candidates[place], sample.levels[row]
         observed, used = sample.rates[row], sample.weights[row] > 0
         result = {
@@ -150,7 +150,8 @@ def fit(
     `form` is "reduced" (7 parameters), "upward_slope" (9), "retirement_peak" (11) or "auto", which
     takes the simplest that no fuller form beats in an F test at the 1% level. The test divides the
     fall in loss per extra parameter by the fuller form's dispersion (at least 1, with exposure), so
-    it allows for overdispersion. Groups that end by age 55 get the reduced form.
+    it allows for overdispersion. Without exposure it also allows for rates that grow noisier with
+    age, as far as the residuals show that they do. Groups that end by age 55 get the reduced form.
 
     With the rates scaled to unit GMR, the bounds are: c and each component's height 0 to 1; alpha1
     0 to 1; alpha2 0.01 to 1; lambda2 0.03 to 3; the labour hump's own peak at ages 10 to 45; alpha3

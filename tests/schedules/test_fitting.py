@@ -216,6 +216,14 @@ def test_auto_finds_the_true_form_despite_overdispersion(form, lump):
     assert table["dispersion"].mean() == pytest.approx(lump, rel=0.15)
 
 
+def test_noise_among_the_few_old_people_is_not_taken_for_a_third_component():
+    ages = np.arange(91)
+    people = 20_000 * 0.5 ** ((ages / 65) ** 5)
+    means = REDUCED.group_rates(ages).to_numpy() * people
+    rates = pd.DataFrame((np.random.default_rng(0).poisson(means, (30, 91)) / people).T)
+    assert (fit_many(rates)["form"] == "reduced").mean() >= 0.9
+
+
 @pytest.mark.parametrize("ages", [range(51), range(0, 100, 10)])
 def test_auto_keeps_to_the_reduced_form_without_old_ages_or_spare_groups(ages):
     early = replace(REDUCED, a3=0.001, alpha3=0.07)
