@@ -62,9 +62,9 @@ def examine(grid: Grid, name: str, cells: Cells, decimal: str | None) -> Column:
                 f"worth, as in marks={{{text!r}: 0}}, or None for a missing value."
             )
         return column
-    if name != "value" and (names_label(name) or len(column.distinct) * 2 <= len(codes)):
-        if any(re.fullmatch(r"0\d+", grid.text(code)) for code in column.distinct[numbers]):
-            return column
+    labelling = name != "value" and (names_label(name) or len(column.distinct) * 2 <= len(codes))
+    if labelling and any(re.fullmatch(r"0\d+", grid.text(c)) for c in column.distinct[numbers]):
+        return column
     unread = {
         ".": numbers & np.isnan(grid.point[column.distinct]),
         ",": numbers & np.isnan(grid.comma[column.distinct]),

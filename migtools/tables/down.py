@@ -1,5 +1,7 @@
 """The layout of a table whose ages run down a column."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,16 @@ from migtools.tables.grid import Grid, Holds, address
 from migtools.tables.labels import Says, plain
 from migtools.tables.layout import Cells, Layout
 from migtools.tables.populations import names_label
+
+
+def _drop_numbering(grid: Grid, column: int) -> None:
+    """Empty the row under the header that numbers the columns 1, 2, 3, if there is one."""
+    row = int(np.argmax(grid.is_group(grid.codes[:, column])))
+    for above in range(row, max(row - 3, 0), -1):
+        numbers = grid.point[grid.codes[above][grid.codes[above] > 0]]
+        age, following = np.append(grid.ages[grid.codes[above : above + 2, column]], -1)[:2]
+        if len(numbers) > 2 and (numbers == np.arange(len(numbers)) + 1).all():
+            grid.codes[above] *= following == age + 1 > 0
 
 
 def _age_rows(grid: Grid, column: int, holds: np.ndarray) -> np.ndarray:
@@ -36,7 +48,12 @@ def _header(grid: Grid, column: int, first: int, numeric: np.ndarray) -> tuple[l
         named = search.names_ages(grid.text(codes[column]))
         alone = len(set(codes.tolist()) - {0}) == 1
         wordy = (grid.holds[codes[numeric]] == Holds.TEXT).any()
-        if len(numbers) and not (rows or named or wordy or layout.is_year(grid, numbers).all()):
+        # Counts may look like years, but not beside a label that is under the heading of the ages.
+        under = codes[column] and row and search.names_ages(grid.text(grid.codes[row - 1, column]))
+        years = layout.is_year(grid, numbers).all() and not (
+            under and grid.codes[row - 1, numeric].any()
+        )
+        if len(numbers) and not (rows or named or wordy or years):
             start = row
         elif codes[numeric].any() and not (alone and rows and codes[0]) or (named and rows):
             if alone and not rows and (codes[0] or grid.codes[:row, column].any()):
@@ -65,13 +82,6 @@ def _sections(rows: np.ndarray, headings: dict[int, str], title: str) -> np.ndar
     return np.array(names, object)[np.searchsorted(starts, rows, "right") - 1]
 
 
-def _second_table(grid: Grid, row: int, numeric: np.ndarray) -> InputError:
-    return InputError(
-        f"{grid.at(row, int(np.argmax(numeric & (grid.codes[row] > 0))))}, as if a second table "
-        "began there with other columns. Save each table in a file of its own."
-    )
-
-
 def _stray_rows(
     grid: Grid, strays: np.ndarray, header: list[int], numeric: np.ndarray
 ) -> dict[int, str]:
@@ -86,7 +96,7 @@ def _stray_rows(
             if any(c.isalnum() for c in text):
                 headings[row] = text
         elif any(c.isalnum() for code in filled for c in grid.text(code)):
-            raise _second_table(grid, row, numeric)
+            raise layout.second_table(grid, row, int(np.argmax(numeric & (grid.codes[row] > 0))))
     return headings
 
 
@@ -109,11 +119,7 @@ def _columns(
         if i == column or not (used[i] or name):
             continue
         if named and i > max(named[-1], column) and (grid.holds[own] == Holds.NUMBER).any():
-            row = rows[np.argmax(grid.holds[own] == Holds.NUMBER)]
-            raise InputError(
-                f"{grid.at(row, i)}, but that column has no heading. Give it one. Or, if commas "
-                "cut a number in two, save the file with semicolons or quotation marks."
-            )
+            raise layout.no_heading(grid, rows[np.argmax(grid.holds[own] == Holds.NUMBER)], i)
         same = (grid.says[own] > 0).all() and (grid.ages[own] == grid.ages[codes]).all()
         if same and (search.names_ages(name) or not numeric[i]):
             continue  # The ages again, as a code.
@@ -137,8 +143,9 @@ def _numeric(grid: Grid, column: int, holds: np.ndarray, aged: np.ndarray) -> np
             raise grid.not_an_age(row, column)
         raise search.NoAges("Found a heading for ages, but no ages and numbers under it.")
     layout.check_uncut(grid, np.flatnonzero(aged)[:50])
-    row = int(np.argmax(aged))
-    last = f" {grid.at(row, np.flatnonzero(words)[-1])}." if words.any() else ""
+    row, last = int(np.argmax(aged)), ""
+    for i in np.flatnonzero(words)[-1:]:
+        last = f" {grid.at(int(np.argmax(aged & (holds[:, i] == Holds.TEXT))), i)}."
     raise search.NoAges(f"Found ages from cell {address(row, column)}, but no numbers.{last}")
 
 
@@ -158,9 +165,9 @@ def _counted(
 def _guess_totals(
     grid: Grid, ages: Cells, headings: dict[int, str], numeric: np.ndarray
 ) -> np.ndarray:
-    """Rows with no age that may be totals: unlabelled, or heading the ages that follow.
+    """Rows with no age that may be totals: unlabelled, coded 999, or heading the ages below.
 
-    The latter join `headings`. Any other label that is not an age is refused.
+    The last join `headings`. Any other label that is not an age is refused.
     """
     codes = ages.codes(grid)
     opening = codes[np.argmax(grid.is_group(codes))]
@@ -172,18 +179,19 @@ def _guess_totals(
         elif (
             search.names_ages(text) and layout.is_year(grid, grid.codes[ages[i][0], numeric]).all()
         ):
-            raise _second_table(grid, ages[i][0], numeric)
+            raise layout.second_table(grid, ages[i][0], int(np.argmax(numeric)))
         elif grid.holds[codes[i]] == Holds.TEXT and (
             opening in later or Says.TOTAL in grid.says[later]
         ):
             headings[ages[i][0]] = text
-        elif text and not plain(text).startswith("total"):
+        elif text and not re.match(r"total|9{3,4}$|-1$", plain(text)):
             raise grid.not_an_age(*ages[i])
     return guessed
 
 
 def read(grid: Grid, column: int) -> Layout:
     """Tell the table's rows from its titles, header, headings and footnotes."""
+    _drop_numbering(grid, column)
     holds = grid.holds[grid.codes]
     holds[:, column] = Holds.NOTHING
     aged = _age_rows(grid, column, holds)
@@ -211,6 +219,9 @@ def read(grid: Grid, column: int) -> Layout:
         sections = _sections(rows, dict(sorted(headings.items())), grid.text(first))
     elif inner := [row for row in headings if not body[row]]:
         notes.append(f"Passed over text among the ages, first in row {min(inner) + 1}.")
+    if grid.qualifiers:
+        rests = np.array([grid.qualifiers.get(cell, "") for cell in grid.cells], object)[codes]
+        sections = rests if sections is None else sections + " / " + rests
     names = headers.names(grid, header, numeric)
     columns, before = _columns(grid, column, rows, ages, names, numeric)
     return Layout(ages, columns, before, guessed, sections, notes=notes)

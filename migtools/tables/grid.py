@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from migtools._checks import InputError
-from migtools.tables import labels, limits, numbers
+from migtools.tables import labels, limits, numbers, qualified
 from migtools.tables.labels import Label, Says
 
 _INVISIBLE = dict.fromkeys([0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
@@ -107,7 +107,17 @@ class Grid:
         number = np.fmin(self.point, self.comma)
         small = np.flatnonzero((number >= 0) & (number <= labels.OLDEST) & (number % 1 == 0))
         given = [seen.get(key, 0) for text in meanings for key in (text, numbers.readings(text)[0])]
-        for code in {*wordy, *small.tolist(), *given} - {0}:
+        self._read_labels({*wordy, *small.tolist(), *given} - {0})
+        self.qualifiers: dict[str, str] = {}  # "Males", for "Males 0-4"
+        if np.count_nonzero(self.says == Says.GROUP) < 2:
+            found, self.qualifiers = qualified.find(
+                self.cells[c] for c in wordy if not self.says[c]
+            )
+            self.meanings = {**found, **meanings}
+            self._read_labels(seen[text] for text in found)
+
+    def _read_labels(self, codes: Iterable[int]) -> None:
+        for code in codes:
             if label := self.label(code):
                 self.says[code], self.ages[code] = label.says, label.age
 

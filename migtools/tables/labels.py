@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 OLDEST = 130
 OPEN = 999  # Where an open group ends.
@@ -22,7 +22,7 @@ class Says(IntEnum):
     DATE = 5  # what a spreadsheet made of 5-9
     TOTAL = 6
     UNKNOWN = 7
-    SKIP = 8  # a median age, or a label that the caller leaves out
+    SKIP = 8  # a median age, a sex ratio, or a label that the caller leaves out
 
 
 class Label(NamedTuple):
@@ -39,21 +39,26 @@ _FILLER = re.compile(
     r"|completos|cumplidos|revolus)\b"
 )
 _TOTAL = re.compile(
-    r"(?:grand |sub ?)?tota(?:l|les|is|ux)(?: general| geral| all| population)?|t|tot|all|tous"
+    r"(?:grand |sub ?)?tota(?:l|les|is|ux)(?: general| geral| all| population| person[ae]?s| pessoas)?"
+    r"|all (?:persons|people)|t|tot|all|tous"
     r"|tod[ao]s(?: [al]?[ao]s)?|tous les|ensemble|population totale|poblacion total|populacao total"
 )
 _UNKNOWN = re.compile(
     r"unk(?:nown)?|u|ns|nr|ns nr|n e|unspecified|unstated|ignorad[ao]s?|se ignora|inconnue?s?"
-    r"|desconocid[ao]s?|desconhecid[ao]s?|indetermin\w+|no consta|no sabe|missing"
+    r"|desconocid[ao]s?|desconhecid[ao]s?|indetermin\w+|no consta|missing"
+    r"|no sabe(?: (?:/ )?no (?:responde|contesta))?|ns / n[rc]|sin|sem"
     r"|(?:not?|nao|non|sin|sem) (?:stated|known|reported|spe[cs]i\w+|especif\w+|declar\w+"
     r"|inform\w+|precis\w+|determin\w+|indi[cq]\w+|renseign\w+|dat[ao]s?)"
 )
-_AVERAGE = re.compile(r"(?:median[ae]?|mean|average|medi[ao]|promedio|moyen)(?: total)?")
-_OLDER = r"(?:\+|plus|over|older|above|more|up|upwards?|mas|mais|mayores|(?:en )?adelante|acima)"
+_AVERAGE = re.compile(
+    r"(?:median[ae]?|mean|average|medi[ao]|promedio|moyen)(?: total)?"
+    r"|.*\b(?:ratio|razon|razao|rapport)\b.*"
+)
+_OLDER = r"(?:\+|plus|over|older|above|more|up|upwards?|y?mas|mais|mayores|(?:en )?adelante|acima)"
 _UNDER = r"(?:<|lt|under|below|(?:less|younger) than|menor(?:es)?(?: que| a)?|menos|moins)"
 _TO = r"(?:-|to|t|a|al|ate|hasta)"
 _AND = r"(?:and|or|&|y|o|e|ou|et)"
-_PATTERNS = [
+_PATTERNS: list[tuple[re.Pattern[str], Any]] = [
     (re.compile(pattern.replace("#", "([0-9]{1,3})")), meaning)
     for pattern, meaning in {
         rf"# {_TO} #|(?:between|entre) # {_AND} #": lambda a, b: Label(Says.GROUP, a, b + 1),
@@ -92,7 +97,7 @@ def plain(text: str) -> str:
 def _words(text: str) -> str:
     """The words, numbers and signs that carry a label's meaning, a space apart."""
     text = re.sub(r"(?<=\d)(?:_|--)(?=\d)", "-", plain(_FOOTNOTE.sub("", text)))
-    text = " ".join(re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)*|[<>]=?|[-+&%/$€£]", text))
+    text = " ".join(re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)*|[<>]=?|[-+&%/$€£±×°#]", text))
     text = re.sub(r"^(?:- )+(?=[a-z]|\d+ \S)|^(?:sub ?)?total (?=.*\d)", "", text)
     return " ".join(_FILLER.sub(" ", text).split())
 
@@ -178,6 +183,8 @@ def _bare_ends(ages: list[int]) -> dict[int, int]:
     counts = Counter(later or steps or [1])
     usual = min(counts, key=lambda step: (-counts[step], step))
     ends = {age: age + min(step, usual) for age, step in zip(ages, steps, strict=False)}
+    if 1 in ends and usual >= 5:
+        ends[1] = min(ends[1], 5)
     return ends | {ages[-1]: ages[-1] + usual}
 
 

@@ -25,7 +25,7 @@ class Cells:
     def codes(self, grid: Grid) -> np.ndarray:
         return grid.codes[self.rows, self.columns]
 
-    def __getitem__(self, record: int) -> tuple[int, int]:
+    def __getitem__(self, record: int | np.integer) -> tuple[int, int]:
         return int(self.rows[record]), int(self.columns[record])
 
 
@@ -63,7 +63,7 @@ def label_rows(
     A region's name may be written once for a block of rows, as in merged cells. A blank is taken
     for that only where the columns without blanks cannot tell the rows apart.
     """
-    codes = pd.DataFrame(grid.codes[np.ix_(rows, columns)], columns=columns)
+    codes = pd.DataFrame(grid.codes[:, columns][rows], columns=columns)
     first = 0 if ages is None else int(np.argmax(grid.is_group(ages)))
     blanks = [c for c in columns if codes[c][: first + 1].any() and not codes[c][first:].all()]
     found = dict.fromkeys(columns, rows)
@@ -80,7 +80,7 @@ def label_rows(
 def check_uncut(grid: Grid, rows: np.ndarray) -> None:
     """Refuse a row that is one cell of text, but reads as an age and its numbers."""
     for row in rows:
-        for column in np.flatnonzero(grid.holds[grid.codes[row]] == Holds.TEXT):
+        for column in np.flatnonzero(grid.holds[grid.codes[row]] == Holds.TEXT).tolist():
             text = grid.text(grid.codes[row, column])[:300]
             for cut in re.finditer(r'[ ,;|"]+(?=\d[\d.,;|" ]*(?:$|[-+]))', text):
                 label = labels.parse(text[: cut.start()])
@@ -89,6 +89,22 @@ def check_uncut(grid: Grid, rows: np.ndarray) -> None:
                         f"{grid.at(row, column)}, which looks like a row that is not divided as "
                         "the others are. Check its separators and quotation marks."
                     )
+
+
+def no_heading(grid: Grid, row: int, column: int) -> InputError:
+    """The error for a number to the right of the last heading."""
+    return InputError(
+        f"{grid.at(row, column)}, but that column has no heading. Give it one. Or, if commas cut "
+        "a number in two, save the file with semicolons or quotation marks."
+    )
+
+
+def second_table(grid: Grid, row: int, column: int) -> InputError:
+    """The error for a header that differs from the first."""
+    return InputError(
+        f"{grid.at(row, column)}, as if a second table began there with other columns. Save each "
+        "table in a file of its own."
+    )
 
 
 def margins(grid: Grid, top: int, bottom: int) -> list[str]:

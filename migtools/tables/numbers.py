@@ -14,10 +14,13 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _POINT, _COMMA = _pattern(r"\.", ","), _pattern(",", r"\.")
 _TO_POINT = str.maketrans("", "", ", '’")
 _TO_COMMA = str.maketrans(",", ".", ". '’")
-_NUMERAL = re.compile(r"([-+−–]?[\d.,][\d.,'’ eE+-]*?)(?: ?\*+| [bdeprsu]{1,3}| ?\([a-z]\))?")
+_NUMERAL = re.compile(
+    r"([-+−–]?) ?([\d.,][\d.,'’ eE+-]*?)"
+    r"(?: ?[*†¹²³⁰⁴-⁹]+| [bdeprsu]{1,3}| ?\([a-z]\)| ?\[[a-z]\]| \w/)?"
+)
 _MARK = re.compile(
     r"[-.…:*?_–—−]{1,4}(?: [a-z]{1,2})?|\(?[xcsz]\)?|\[[a-z]\]|n[./]? ?[ad]\.?|s[./]d\.?"
-    r"|nan|null|none|#[\w/¡¿]+[!?]?",
+    r"|not a(?:pplic|vail)able|suppressed|unreliable|confidential|no disponible|nan|null|none|#[\w/¡¿]+[!?]?",
     re.I,
 )
 
@@ -36,7 +39,7 @@ def readings(text: str) -> tuple[float, float]:
     if not (point or comma):
         if len(text) > 40 or not (found := _NUMERAL.fullmatch(text)):
             return nan, nan
-        text = found[1].replace("−", "-").replace("–", "-")
+        text = found[2] if found[1] in ("", "+") else f"-{found[2]}"
         point, comma = _POINT.fullmatch(text), _COMMA.fullmatch(text)
     return (
         float(text.translate(_TO_POINT)) if point and len(text) <= 40 else nan,

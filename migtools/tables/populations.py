@@ -55,7 +55,8 @@ def split(table: pd.DataFrame, groups: np.ndarray, ages: np.ndarray) -> tuple[li
     def told_apart(found: np.ndarray) -> int:
         return int(_cross(found, groups).max()) + 1
 
-    keys, population = [], numbered([])
+    keys: list = []
+    population = numbered(keys)
     best = told_apart(population)
     for name, (codes, label) in candidates.items():
         if best == len(table):

@@ -41,13 +41,14 @@ def _ages(grid: Grid, layout: Layout, notes: list[str]) -> tuple[np.ndarray, np.
     bare = grid.says[distinct][position] == Says.BARE
     if widths:
         _given_widths(grid, layout, widths, bare, age, end)
-    elif bare[age >= 0].all() and set(age[age >= 0]) == set(range(1, age.max() + 1)):
-        if 1 < age.max() <= 25:
-            raise InputError(
-                f"{grid.at(*layout.ages[int(np.argmax(bare))])}, and the ages run from 1 to "
-                f"{age.max()}, as codes for age groups do. Say what they mean, as in "
-                "labels={1: '0-4', 2: '5-9'}. If they are ages, give labels={1: '1 year'}."
-            )
+    elif (
+        1 < age.max() <= 25 and bare[age >= 0].all() and {*age[bare]} == {*range(1, age.max() + 1)}
+    ):
+        raise InputError(
+            f"{grid.at(*layout.ages[int(np.argmax(bare))])}, and the ages run from 1 to "
+            f"{age.max()}, as codes for age groups do. Say what they mean, as in "
+            "labels={1: '0-4', 2: '5-9'}. If they are ages, give labels={1: '1 year'}."
+        )
     return age, end
 
 
@@ -111,8 +112,10 @@ def _report(
     grid: Grid, layout: Layout, age: np.ndarray, audit: Audit, check_totals: bool, notes: list[str]
 ) -> None:
     """Refuse or note what the audit found."""
+    codes = layout.ages.codes(grid)
     unproved = layout.guessed & (audit.confirmed == 0)
-    if check_totals and unproved.any():
+    unproved &= check_totals | (grid.holds[codes] == Holds.NUMBER)  # 999 may be the unknown ages.
+    if unproved.any():
         raise grid.not_an_age(*layout.ages[int(np.argmax(unproved))])
     messages = [
         f"{grid.at(*layout.columns[wrong.column][wrong.record])} for "
@@ -126,7 +129,6 @@ def _report(
             f"they stand, give check_totals=False. Totals that differ: {len(audit.mismatches):,}."
         )
     notes += messages + [f"Totals that differ: {len(audit.mismatches):,}."] * bool(messages)
-    codes = layout.ages.codes(grid)
     for kind, which in {"totals": age == TOTAL, "overlapping groups": age >= 0}.items():
         if (gone := which & ~audit.keep).any():
             texts = [grid.text(code) for code in pd.unique(codes[gone])]
@@ -150,6 +152,8 @@ def table(
     age, end = _ages(grid, layout, notes)
     if not (age >= 0).any():
         raise InputError("The table has totals or unknown ages, but no age groups.")
+    if youngest := age[age >= 0].min():
+        notes.append(f"The ages start at {youngest}, not at 0.")
     skip = age == _SKIP
     if skip.any():  # What is left out may hold anything, so it is read as the first age's cells.
         stand_in = np.where(skip, np.argmax(age >= 0), np.arange(len(age)))
@@ -160,8 +164,8 @@ def table(
     found = {name: columns.examine(grid, name, c, decimal) for name, c in layout.columns.items()}
     needed = [found["value"]] if layout.populations is not None else list(found.values())
     if not any(column.decimals for column in needed):
-        problems = [column.problem for column in needed if column.problem]
-        raise InputError(problems[-1] if problems else "The table has ages, but no numbers.")
+        faults = [column.problem for column in needed if column.problem]
+        raise InputError(faults[-1] if faults else "The table has ages, but no numbers.")
 
     marks, doubtful = _decimals(found, notes)
     tried = []

@@ -87,7 +87,9 @@ def find(grid: Grid, ages: str | None) -> tuple[str, int]:
     row = next((int(r) for r in head[:60] if _is_age_row(grid, grid.codes[r])), None)
     if row is not None:
         below = [_spelled_out(grid, grid.codes[row:, c]) for c in found]
-        if not any(n > 1 for n in below) and not any(h and n > 2 for n, _, h in found.values()):
+        spanned = grid.says[grid.codes[row]] == Says.GROUP  # "Age" may stand over the first group.
+        headed = [h and n > 2 and not spanned[c] for c, (n, _, h) in found.items()]
+        if not any(n > 1 for n in below) and not any(headed):
             return "across", row
     if not found:
         raise NoAges(
@@ -99,7 +101,9 @@ def find(grid: Grid, ages: str | None) -> tuple[str, int]:
         twin = bool(heading) and heading == found[best][2]
         if column == best or not (spelled > 1 or twin):
             continue
-        if not (same := _agree(grid, grid.codes[:, best], grid.codes[:, column])).all():
+        same = _agree(grid, grid.codes[:, best], grid.codes[:, column])
+        same |= (grid.says[grid.codes[:, column]] == Says.BARE) & (not twin)  # 1 may code "< 1".
+        if not same.all():
             row = int(np.argmin(same))
             remedy = (
                 "If the table goes on in a second panel, move that below the first."

@@ -122,7 +122,7 @@ def by_age(table: pd.DataFrame, column: Any = "value", unknown: str = "prorate")
         raise InputError(
             f"{column} is {values[wrong.record]:,.12g} at age "
             f"{name(age[wrong.record], end[wrong.record])}, but the groups inside it add up to "
-            f"{wrong.parts:,.12g}. Remove the rows that are wrong, or that are another population's."
+            f"{wrong.parts:,.12g}. Remove the rows that are wrong, or another population's."
         )
 
     index = pd.Index([start for start, _ in groups], name="age")

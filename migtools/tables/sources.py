@@ -1,5 +1,6 @@
 """From a path or an upload to its bytes."""
 
+import io
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -28,10 +29,14 @@ def _from_path(path: Path) -> bytes:
 
 
 def _from_file(file: Any) -> Any:
+    """The rest of `file`, which is then wound back, so that a second try reads the same."""
     pieces, size = [], 0
+    start = file.tell() if isinstance(file, io.IOBase) and file.seekable() else None
     while piece := file.read(1 << 24):
         pieces.append(piece)
         limits.check_bytes(size := size + len(piece))
+    if start is not None:
+        file.seek(start)
     return pieces[0][:0].join(pieces) if pieces else b""
 
 
@@ -55,4 +60,8 @@ def content(source: Any) -> bytes | str:
             return _from_file(source)
         except UnicodeError:
             raise InputError('source was opened in the wrong encoding. Open it as "rb".') from None
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"source cannot be read ({error}). Give its path.") from None
     raise InputError("source must be one file: its path, its bytes, an open file or an upload.")

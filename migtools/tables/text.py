@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from math import isnan
 
 from migtools._checks import InputError
-from migtools.tables import labels, numbers
+from migtools.tables import labels, numbers, search
 from migtools.tables.grid import tidy
 
 _MARKS = {
@@ -22,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WIDE, _NARROW = re.compile(r"[^ ]+(?: [^ ]+)*"), re.compile(r'"[^"]*"|[^ ]+')
+_OTHER_SCRIPT = re.compile("[¡-ÿ]{4,}")  # What Cyrillic or Chinese looks like in cp1252.
 _SAMPLE = 400  # Lines from which the separator is judged.
 
 
@@ -41,8 +42,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"encoding is {encoding!r}. Use a name such as 'cp850'.") from None
     unread = text.count("\ufffd") - data.count("\ufffd".encode())
     # Text in another code page has few accents that happen to be good UTF-8.
-    if unread and not (encoding or marked) and 2 * unread > len(text) - len(text.encode("ascii", "ignore")):
-        text = data.decode("cp1252", errors="replace")
+    accents = len(text) - len(text.encode("ascii", "ignore")) if unread else 0
+    if not (encoding or marked) and 2 * unread > accents:
+        text = _OTHER_SCRIPT.sub("\ufffd", data.decode("cp1252", errors="replace"))
         unread = text.count("\ufffd")
         notes.append("Read the text as cp1252. If names look wrong, give its encoding.")
     if bad := re.search("[\0\ufffd]" if unread > 0 else "\0", text):
@@ -76,43 +78,72 @@ def _delimited(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
             start += 1
 
 
-def _aligned(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
-    """Cells two or more spaces apart. In a line that lacks some, each goes by its position."""
-    found = [list(_WIDE.finditer(line.rstrip().expandtabs())) for line in sample]
-    counts = Counter(len(cells) for cells in found if cells[1:] and re.search(r"\d", cells[-1][0]))
+def _spans(sample: list[str]) -> list[tuple[int, int]]:
+    """Where each column starts and ends: those of the usual line, and any that few lines fill."""
+    lines = [line.rstrip().expandtabs() for line in sample]
+    found = [[cell.span() for cell in _WIDE.finditer(line)] for line in lines]
+    pairs = zip(found, lines, strict=True)
+    body = [cells for cells, line in pairs if cells[1:] and re.search(r"\d", line[cells[1][0] :])]
+    counts = Counter(map(len, body))
     usual = max(counts.values(), default=0)
     width = max((n for n, times in counts.items() if times * 4 >= usual), default=1)
-    full = [cells for cells in found if len(cells) == width]
-    spans = [
-        (min(cell.start() for cell in column), max(cell.end() for cell in column))
-        for column in zip(*full, strict=True)
-    ]
+    full = zip(*(cells for cells in body if len(cells) == width), strict=True)
+    spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in full]
+    for cells in (cells for cells in found if len(cells) > width > 1):
+        met = [[s for s in spans if s[0] < b and a < s[1]] for a, b in cells]
+        if sum(map(len, met)) == len({s for spans_met in met for s in spans_met}) >= width:
+            spans = sorted(spans + [cell for cell, m in zip(cells, met, strict=True) if not m])
+    return spans
+
+
+def _is_number(text: str) -> bool:
+    return not all(map(isnan, numbers.readings(text)))
+
+
+def _placed(line: str, spans: list[tuple[int, int]]) -> list[str]:
+    """A line with too few cells: some touch, or some are empty. If in doubt it is left whole."""
+
+    def under(start: int, end: int) -> list[int]:
+        return [i for i, (a, b) in enumerate(spans) if a < end and start < b]
+
+    cells = list(_WIDE.finditer(line))
+    first, *rest = list(re.finditer(r"\S+", line))[-len(spans) :]
+    apart = [under(0, first.end()), *(under(*word.span()) for word in rest)]
+    if apart == [[i] for i in range(len(spans))] and (cells[1:] or _is_number(rest[0][0])):
+        return [line[: first.end()], *(word[0] for word in rest)]
+    placed = {place[0]: cell[0] for cell in cells if (place := under(*cell.span()))}
+    return [placed.get(i, "") for i in range(len(spans))] if len(placed) == len(cells) else [line]
+
+
+def _aligned(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
+    """Cells two or more spaces apart. In a line that lacks some, each goes by its position."""
+    spans = _spans(sample)
     for line in lines:
         line = line.rstrip().expandtabs()
         row = _WIDE.findall(line)
-        if 0 < len(row) < width:
-            places = [
-                [i for i, (start, end) in enumerate(spans) if start < c.end() and c.start() < end]
-                for c in _WIDE.finditer(line)
-            ]
-            firsts = [place[0] for place in places if place]
-            if len(line.split()) == width == sum(map(len, places)) and row[1:]:
-                row = line.split()
-            elif len(set(firsts)) == len(row):
-                placed = dict(zip(firsts, row, strict=True))
-                row = [placed.get(i, "") for i in range(width)]
-            else:
-                row = [line]
-        yield row
+        yield _placed(line, spans) if 0 < len(row) < len(spans) else row
+
+
+def _words(line: str) -> list[str]:
+    """A line's words, with those of an age label at its start kept together."""
+    words = [word.strip('"') for word in _NARROW.findall(line.strip())]
+    for size in range(min(len(words) - 1, 6), 1, -1):
+        start = " ".join(words[:size])
+        if _is_number(words[size]) and labels.parse(start):
+            return [start, *words[size:]]
+    return words
 
 
 def _spaced(lines: Iterable[str], sample: list[str]) -> Iterator[list[str]]:
-    """Cells one space apart. Nothing shows which cell a short line lacks, so it is left whole."""
-    counts = Counter(len(_NARROW.findall(line.strip())) for line in sample if line.strip())
-    width = max(counts, key=counts.__getitem__, default=1)
+    """Cells one space apart. Nothing shows which cell a short line lacks, so it is left whole.
+
+    Only a header of as many words shows that the spaces do not also mark thousands.
+    """
+    found = [words for words in map(_words, sample) if words]
+    [(width, _)] = Counter(map(len, found)).most_common(1) or [(0, 0)]
+    headed = any(len(words) == width and any(map(search.names_ages, words)) for words in found)
     for line in lines:
-        row = [cell.strip('"') for cell in _NARROW.findall(line.strip())]
-        yield row if len(row) == width else [line]
+        yield row if len(row := _words(line)) == width and headed else [line]
 
 
 def _clean_share(rows: Iterator[list[str]]) -> float:
@@ -122,7 +153,7 @@ def _clean_share(rows: Iterator[list[str]]) -> float:
         for row in rows:
             cells += [(tidy(cell), len(row)) for cell in row[:40]]
     good = [
-        width > 1 and (not all(map(isnan, numbers.readings(cell))) or bool(labels.parse(cell)))
+        width > 1 and (_is_number(cell) or bool(labels.parse(cell)))
         for cell, width in cells[:1500]
         if re.search(r"\d", cell)
     ]

@@ -134,7 +134,8 @@ class _UploadLab:
         import ipywidgets as w
 
         self.source, self.options, self.busy = source, options, False
-        self.table, self.result = pd.DataFrame(), None
+        self.table = pd.DataFrame()
+        self.result: _Result | None = None
         self.populations: dict[str, list[np.ndarray]] = {}
         self.upload = w.FileUpload(description="Upload a file", layout={"width": "14em"})
         self.decimal = w.Dropdown(description="decimal", options=_DECIMALS, **_WIDE)

@@ -58,7 +58,7 @@ def report(kind, count, data, kept):
         result = read_table(data)
         seconds.append(time.process_time() - start)
     assert len(result) == kept
-    print(f"{kind:<34}{count:>10,} rows{len(data) / 1e6:>7.1f} MB{min(seconds):>7.2f} s", flush=True)
+    print(f"{kind:<34}{count:>10,} rows{len(data) / 1e6:>7.1f} MB{min(seconds):>7.2f} s")
 
 
 if __name__ == "__main__":
