@@ -31,8 +31,9 @@ def set_up_kernels(app: Sphinx, _: object) -> None:
     KernelManager.transport_encryption = "auto"  # type: ignore[assignment]
     if sys.platform == "linux":
         app.parallel = min(len(os.sched_getaffinity(0)), 4)
-        # These two take no part in reading, but do not declare it.
-        for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        # These take no part in reading pages for the web, but do not declare it.
+        quiet = {"sphinx_multitoc_numbering", "sphinx-mathjax-offline", "sphinx_jupyterbook_latex"}
+        for name in quiet & app.extensions.keys():
             app.extensions[name].parallel_read_safe = True
 
 

@@ -222,6 +222,7 @@ class Schedule:
 
     def measures(self) -> pd.Series:
         """The paper's derived measures and ratios, by name. The curve is read from age 0 to 95::
+
             gmr                   the sum of M(x + 1/2)
             mean_age              the mean of x + 1/2, weighted by M (the paper's n-bar)
             share_0_14, share_15_64, share_65_plus     parts of the GMR, adding up to 1

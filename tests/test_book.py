@@ -1,0 +1,219 @@
+"""The book as a reader meets it: built, served, and opened page by page in Chromium."""
+
+import functools
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import threading
+import time
+from html.parser import HTMLParser
+from http.server import ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from migtools import cli
+from migtools._files import COURSE
+
+TOC = yaml.safe_load((COURSE / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
+NOTEBOOKS = [name for name in PAGES if name.startswith("notebooks/")]
+
+# What a reader would see as TeX or as MyST, outside code.
+RAW = """() => {
+  const copy = document.querySelector("article.bd-article").cloneNode(true);
+  copy.querySelectorAll("pre, code, mjx-container, script, style").forEach((e) => e.remove());
+  return copy.textContent.match(/\\\\[a-zA-Z(\\[]+|\\$[^$\\s]+\\$|\\$\\$|:::|\\{[a-z]+\\}`/g) ?? [];
+}"""
+BAD_MATHS = "mjx-merror, mjx-assistive-mml [mathcolor=red]"
+
+# Our own content: not the theme's frame, nor what MathJax makes of a formula.
+OURS = {"include": ["article.bd-article"], "exclude": ["mjx-container > *"]}
+AXE = {"resultTypes": ["violations"], "preload": False}
+
+
+@pytest.fixture(scope="module")
+def built():
+    cli.main(["book", str(COURSE), "--no-serve"])
+    return COURSE / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def site(browser, built):
+    handler = functools.partial(cli._Pages, directory=built)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def page(browser, site):
+    """A browser tab that refuses outside requests, and fails the test on any fault."""
+    context, faults = browser.new_context(viewport={"width": 1280, "height": 900}), []
+
+    def outside(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    context.route(re.compile(f"^(?!{re.escape(site)})"), outside)
+    tab = context.new_page()
+    tab.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    tab.on("response", lambda r: r.status >= 400 and faults.append(f"{r.status}: {r.url}"))
+    yield tab
+    context.close()
+    assert faults == []
+
+
+def visit(page, site, name):
+    page.goto(f"{site}{name}.html")
+    page.evaluate("Promise.all([window.MathJax?.startup?.promise, document.fonts.ready])")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_reads_well_at_both_widths_in_both_themes(page, site, name):
+    visit(page, site, name)
+    page.evaluate("document.querySelectorAll('article details').forEach((d) => (d.open = true))")
+    assert page.evaluate(RAW) == []
+    assert page.locator(BAD_MATHS).count() == 0
+    alts = page.eval_on_selector_all("article img", "all => all.map((image) => image.alt)")
+    assert [alt for alt in alts if len(alt.split()) < 10] == []
+
+    # Contrast depends on the theme and scrolling on the width, so axe sees each of them once.
+    for width, theme, audit in [
+        (1280, "light", True),
+        (1280, "dark", False),
+        (375, "light", False),
+        (375, "dark", True),
+    ]:
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(color_scheme=theme)
+        expect(page.locator("html")).to_have_attribute("data-theme", theme)
+        page.wait_for_function("document.getAnimations().every((a) => a.playState != 'running')")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, (width, theme)
+        if audit:
+            found = Axe().run(page, OURS, AXE).response["violations"]
+            serious = [
+                (rule["id"], node["html"][:120], node["failureSummary"][:220])
+                for rule in found
+                for node in rule["nodes"][:3]
+                if rule["impact"] in ("serious", "critical")
+            ]
+            assert serious == [], (width, theme)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_labs_answer_the_keyboard_and_the_notebook_downloads(page, site, name):
+    source = (COURSE / f"{name}.ipynb").read_text(encoding="utf-8")
+    visit(page, site, name)
+    expect(page.locator(".mt-lab[data-ready]")).to_have_count(source.count("@lab("))
+    for lab in page.locator(".mt-lab").all():
+        layer, shown = lab.locator(".mt-layer"), set()
+        for slider in lab.get_by_role("slider").all():
+            values = set()
+            for key in ("End", "Home", "ArrowRight"):
+                slider.press(key)
+                values.add(slider.get_attribute("aria-valuetext"))
+                shown.add((layer.inner_html(), lab.get_by_role("status").inner_text()))
+            assert slider.get_attribute("aria-label") and len(values) > 1
+        assert len({picture for picture, _ in shown}) > 1 and len({text for _, text in shown}) > 1
+
+    link = page.locator("a.btn-download-source-button").first.get_attribute("href")
+    text = page.evaluate("(link) => fetch(link).then((reply) => reply.text())", link)
+    assert json.loads(text) == json.loads(source)
+
+
+class Links(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.targets = set(), set()
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        self.ids.add(attributes.get("id"))
+        self.targets |= {(tag, attributes[key]) for key in ("href", "src") if attributes.get(key)}
+
+
+def test_no_link_is_broken_and_no_page_is_heavy(built):
+    links = functools.cache(Links)
+    for name in PAGES:
+        path = built / f"{name}.html"
+        size = path.stat().st_size
+        for tag, target in links(path).targets:
+            parts = urlsplit(target)
+            if parts.scheme:
+                continue
+            file = Path(os.path.normpath(path.parent / unquote(parts.path))) if parts.path else path
+            assert file.is_file(), (name, target)
+            if parts.fragment and tag == "a":
+                assert unquote(parts.fragment) in links(file).ids, (name, target)
+            size += file.stat().st_size * (tag == "img")
+        assert size < 2e6, name
+
+
+def test_the_front_door_leads_to_the_landing_page_and_search_works(page, site):
+    page.goto(site)
+    expect(page.locator("article h1")).to_contain_text("Measuring Migration")
+    page.goto(f"{site}search.html?q=person-years")
+    expect(page.locator("#search-results a[href*='01_rates']").first).to_be_visible(timeout=20_000)
+
+
+def test_the_menu_opens_on_a_phone(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    visit(page, site, PAGES[0])
+    page.locator("button.primary-toggle:visible").click()
+    expect(page.get_by_role("link", name="Ten minutes of Jupyter").first).to_be_in_viewport()
+
+
+@pytest.fixture
+def jupyterlab(tmp_path):
+    """The address of a JupyterLab started by `migtools lab`, with settings of its own."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    (tmp_path / "jupyter_server_config.json").write_text(
+        json.dumps({"LabApp": {"news_url": None, "extension_manager": "readonly"}})
+    )
+    folders = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], str(tmp_path))
+    env = {**os.environ, **folders, "JUPYTER_TOKEN": "test"}
+    env.pop("MIGTOOLS_STATIC_LABS", None)
+    command = ["-m", "migtools", "lab", tmp_path / "course", "--port", str(port), "--no-browser"]
+    with subprocess.Popen([sys.executable, *command], env=env) as server:
+        try:
+            while server.poll() is None:
+                with socket.socket() as knock:
+                    if knock.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}/?token=test"
+        finally:
+            server.terminate()
+
+
+def test_a_slider_gives_the_same_number_in_the_book_and_in_jupyterlab(
+    page, site, browser, jupyterlab
+):
+    visit(page, site, PAGES[0])
+    expect(page.locator(".mt-lab[data-ready]")).to_be_visible()
+    before = page.locator(".mt-readout").inner_text()
+    page.get_by_role("slider").nth(1).press("ArrowRight")
+    after = page.locator(".mt-readout").inner_text()
+    assert re.findall(r"\d+,000", before) != re.findall(r"\d+,000", after)
+
+    with browser.new_context(viewport={"width": 1280, "height": 3000}) as context:
+        live = context.new_page()
+        live.set_default_timeout(120_000)
+        live.goto(jupyterlab)
+        live.get_by_text("| Idle").wait_for()
+        live.get_by_role("menuitem", name="Run", exact=True).click()
+        live.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        expect(live.locator(".mt-readout")).to_have_text(before, timeout=120_000)
+        live.get_by_role("slider").nth(1).press("ArrowRight")
+        expect(live.locator(".mt-readout")).to_have_text(after, timeout=30_000)
