@@ -123,7 +123,10 @@ def age_indexed(name: str, values: Numbers, *, tables: bool = False) -> Numbers:
             f"{name} must be a pandas Series{' or DataFrame' if tables else ''} indexed by each "
             "age group's lower bound, such as pd.Series([510, 495], index=[0, 5])."
         )
-    ages = values.index.to_numpy()
+    index, ages = values.index, values.index.to_numpy()
+    whole = index.name == "age" and index.dtype == np.int64
+    if whole and ages[0] >= 0 and (ages[1:] > ages[:-1]).all():
+        return values  # Already as wanted: most calls, since methods feed one another.
     if ages.dtype.kind not in "iuf" or not np.isfinite(ages).all() or (ages % 1 + (ages < 0)).any():
         raise InputError(
             f"{name} must be indexed by whole ages, each group's lower bound: 0, 5, 10, ..."

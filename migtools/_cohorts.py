@@ -28,9 +28,10 @@ def cohorts(ages: pd.Index, years: Numbers) -> tuple[pd.Index, pd.Index]:
             f"years is {years:g}, but the groups run only from {ages[0]} to {ages[-1]}+. "
             "Use a shorter interval, or a table whose open group starts later."
         )
-    start, end = ages[ages + years <= ages[-1]], ages[ages - years >= ages[0]]
+    bounds = ages.to_numpy()
+    start, end = bounds[bounds + years <= bounds[-1]], bounds[bounds - years >= bounds[0]]
     if len(start) == len(end) and (start + years == end).all():
-        return start, end
+        return ages[: len(start)], ages[-len(end) :]
     widths = np.diff(ages)
     width = widths.max()
     if (widths != width).any():

@@ -11,6 +11,8 @@ __all__ = ["graduate", "labels", "regroup"]
 
 
 def _bounds(ages: Iterable[int]) -> pd.Index:
+    if isinstance(ages, pd.Index) and len(ages):
+        return age_indexed("ages", pd.Series(np.zeros(len(ages)), index=ages, copy=False)).index
     if isinstance(ages, str) or not isinstance(ages, Iterable) or not (bounds := list(ages)):
         raise InputError("ages must list the groups' lower bounds, such as range(0, 90, 5).")
     return age_indexed("ages", pd.Series(0, index=bounds)).index

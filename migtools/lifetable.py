@@ -7,7 +7,7 @@ import pandas as pd
 
 from migtools._checks import InputError, age_indexed, count, group_labels, one_of, positive, refuse
 from migtools._cohorts import cohorts
-from migtools.ages import _bounds, regroup
+from migtools.ages import _bounds
 
 __all__ = ["birth_ratios", "from_rates", "survival_ratios"]
 
@@ -102,11 +102,13 @@ def _lived(table: pd.DataFrame, ages: Iterable[int] | None) -> pd.Series:
     if ages is None:
         ages = lived.index.drop(1) if list(lived.index[:3]) == [0, 1, 5] else lived.index
     bounds = _bounds(ages)
-    if len(absent := bounds.difference(lived.index)):
+    rows = lived.index.get_indexer(bounds)
+    if (rows < 0).any():
         raise InputError(
-            f"table has no group that starts at {absent[0]}. Choose ages among its lower bounds."
+            f"table has no group that starts at {bounds[rows < 0][0]}. Choose ages among its "
+            "lower bounds."
         )
-    return regroup(lived.loc[bounds[0] :], bounds)
+    return pd.Series(np.add.reduceat(lived.to_numpy(), rows), index=bounds)
 
 
 def survival_ratios(
@@ -124,7 +126,9 @@ def survival_ratios(
     """
     lived = _lived(table, ages)
     start, end = cohorts(lived.index, years)
-    return (lived[end].to_numpy() / regroup(lived, start)).rename("ratio")
+    people = lived.to_numpy()
+    pooled = np.add.reduceat(people, np.arange(len(start)))
+    return pd.Series(people[-len(end) :] / pooled, index=start, name="ratio")
 
 
 def birth_ratios(
@@ -141,5 +145,6 @@ def birth_ratios(
     lived, alive = _lived(table, ages), _column(table, "lx")
     if lived.index[0] != 0:
         raise InputError(f"The groups start at age {lived.index[0]}. Births need them from 0.")
-    born = lived.index[lived.index < cohorts(lived.index, years)[1][0]]
-    return (lived[born] / np.diff(lived.index)[: len(born)] / alive[0]).rename("ratio")
+    born = len(lived) - len(cohorts(lived.index, years)[1])
+    ratios = lived.to_numpy()[:born] / np.diff(lived.index.to_numpy())[:born] / alive.iloc[0]
+    return pd.Series(ratios, index=lived.index[:born], name="ratio")
