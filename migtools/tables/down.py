@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from migtools._checks import InputError
 from migtools.tables import headers, layout, search
 from migtools.tables.grid import Grid, Holds, address
 from migtools.tables.labels import Says, plain

@@ -28,10 +28,10 @@ def spread(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def texts(grid: Grid, row: int) -> list[str]:
-    """A header row's cells, without a comment sign or a numbering such as (1), (2), (3)."""
+    """A header row's cells, without a comment sign, a rule or a numbering such as (1), (2)."""
     cells = [grid.text(code) for code in grid.codes[row]]
     cells[0] = cells[0].removeprefix("# ")
-    numbered = all(re.fullmatch(r"(?:\(\d+\))?", cell) for cell in cells)
+    numbered = all(re.fullmatch(r"\(\d+\)|[-=_]*", cell) for cell in cells)
     return [""] * len(cells) if numbered else cells
 
 

@@ -39,7 +39,8 @@ _FILLER = re.compile(
     r"|completos|cumplidos|revolus)\b"
 )
 _TOTAL = re.compile(
-    r"(?:grand |sub ?)?tota(?:l|les|is|ux)(?: general| geral| all| population| person[ae]?s| pessoas)?"
+    r"(?:grand |sub ?)?tota(?:l|les|is|ux)"
+    r"(?: general| geral| all| population| person[ae]?s| pessoas)?"
     r"|all (?:persons|people)|t|tot|all|tous"
     r"|tod[ao]s(?: [al]?[ao]s)?|tous les|ensemble|population totale|poblacion total|populacao total"
 )
@@ -122,7 +123,7 @@ def _date_readings(text: str) -> set[tuple[int, int]]:
     pairs = [sorted(numbers[:2])] if numbers else []
     if len(numbers) == 3 and 1 in numbers[:2]:  # 10-14 became the first of October 2014.
         pairs.append([max(numbers[:2]), numbers[2]])
-    return {(a, b % 100 + 1) for a, b in pairs if a <= 12 and a < b % 100}
+    return {(a, b % 100 + 1) for a, b in pairs if 1 <= a <= 12 and a < b % 100}
 
 
 def _possible(label: Label) -> Label | None:

@@ -20,7 +20,8 @@ _NUMERAL = re.compile(
 )
 _MARK = re.compile(
     r"[-.…:*?_–—−]{1,4}(?: [a-z]{1,2})?|\(?[xcsz]\)?|\[[a-z]\]|n[./]? ?[ad]\.?|s[./]d\.?"
-    r"|not a(?:pplic|vail)able|suppressed|unreliable|confidential|no disponible|nan|null|none|#[\w/¡¿]+[!?]?",
+    r"|not a(?:pplic|vail)able|suppressed|unreliable|confidential|no disponible"
+    r"|nan|null|none|#[\w/¡¿]+[!?]?",
     re.I,
 )
 

@@ -114,7 +114,8 @@ def _report(
     """Refuse or note what the audit found."""
     codes = layout.ages.codes(grid)
     unproved = layout.guessed & (audit.confirmed == 0)
-    unproved &= check_totals | (grid.holds[codes] == Holds.NUMBER)  # 999 may be the unknown ages.
+    if not check_totals and 0 in age:  # Otherwise such a row may hold the youngest.
+        unproved &= grid.holds[codes] == Holds.NUMBER  # 999 may be the unknown ages.
     if unproved.any():
         raise grid.not_an_age(*layout.ages[int(np.argmax(unproved))])
     messages = [

@@ -129,7 +129,8 @@ def _words(line: str) -> list[str]:
     words = [word.strip('"') for word in _NARROW.findall(line.strip())]
     for size in range(min(len(words) - 1, 6), 1, -1):
         start = " ".join(words[:size])
-        if _is_number(words[size]) and labels.parse(start):
+        label = labels.parse(start) if _is_number(words[size]) else None
+        if label and label.says != labels.Says.DATE and not re.match(r"total \d", start, re.I):
             return [start, *words[size:]]
     return words
 
@@ -174,7 +175,9 @@ def rows(text: str) -> Iterator[list[str]]:
     shares = {mark: _clean_share(_delimited(sample, mark)) for mark in "\t;,|"}
     shares["  "] = _clean_share(_aligned(sample, sample))
     if max(shares.values()) < 0.5:
-        shares[" "] = _clean_share(_spaced(sample, sample)) - 0.2
+        shares[" "] = max(_clean_share(_spaced(sample, sample)) - 0.2, 0)
+    if not any(shares.values()):  # A quotation mark left open, which the real reading will name.
+        shares = {mark: sum(mark in line for line in sample) for mark in "\t;,|"}
     separator = max(shares, key=shares.__getitem__)
     if separator in ("  ", " "):
         return (_aligned if separator == "  " else _spaced)(lines, sample)
