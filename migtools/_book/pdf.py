@@ -41,7 +41,7 @@ def print_book(browser: Any, built: Path) -> bytes:
     (source,) = built.glob("notebooks/*.html")
     # Sphinx writes the page beside its root document, but links its files from the top.
     page = browser.new_page(color_scheme="light", viewport={"width": 720, "height": 1000})
-    page.goto(shutil.copy(source, built / "print.html").resolve().as_uri(), timeout=0)
+    page.goto(Path(shutil.copy(source, built / "print.html")).resolve().as_uri(), timeout=0)
     page.evaluate(_READY)
     return page.pdf(
         format="A4",

@@ -19,21 +19,18 @@ SOURCES = {
 }
 
 
-def _text(pattern: str) -> pd.DataFrame:
-    paths = sorted(PUBLISHED.glob(pattern))
-    return pd.concat(
-        [pd.read_csv(p, dtype=str, keep_default_na=False) for p in paths], ignore_index=True
-    )
+def _text(name: str) -> pd.DataFrame:
+    return pd.read_csv(PUBLISHED / name, dtype=str, keep_default_na=False)
 
 
 def ledger() -> pd.DataFrame:
     """A row for every equation, table, graph and testable claim, with what became of it."""
-    return _text("ledger*.csv")
+    return _text("ledger.csv")
 
 
 def errata() -> pd.DataFrame:
     """Every correction to the copies we used, with its evidence."""
-    return _text("errata*.csv")
+    return _text("errata.csv")
 
 
 def status(source: str, item: str) -> str:
@@ -59,7 +56,7 @@ def cells(source: str, item: str, corrected: bool = False) -> pd.DataFrame:
         table = _text(name)
         table = table.set_index(table.columns[0])
     else:
-        text = _text(f"{source}/text*.csv")
+        text = _text(f"{source}/text.csv")
         table = text[text["item"] == item].set_index("row")[["value"]].rename_axis(index=None)
         if table.empty:
             raise InputError(f"No printed numbers are stored for {source}, {item!r}.")
