@@ -45,7 +45,7 @@ def test_the_pages_workflow_runs_the_readmes_commands(root):
 def test_every_data_file_has_its_source_and_terms(root):
     readme = (root / "data/README.md").read_text(encoding="utf-8")
     files = [
-        f for name in ("observed", "results", "examples") for f in root.glob(f"data/{name}/*.*")
+        f for name in ("observed", "results", "examples") for f in root.glob(f"data/{name}/[!.]*.*")
     ]
     assert [file.name for file in files if file.name not in readme] == []
 
