@@ -1,5 +1,6 @@
 """The files that describe the project agree with each other, and imports run one way."""
 
+import doctest
 import subprocess
 import sys
 import tomllib
@@ -55,3 +56,8 @@ def test_the_library_loads_no_figures_or_widgets():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "migtools.schedules" in loaded
     assert not loaded & {"matplotlib", "ipywidgets", "migtools.plots", "migtools.teaching"}
+
+
+def test_the_readmes_example_gives_what_it_shows(root):
+    result = doctest.testfile(str(root / "README.md"), module_relative=False, encoding="utf-8")
+    assert result.attempted and not result.failed
