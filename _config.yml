@@ -2,7 +2,7 @@ title: Measuring Migration
 author: the migtools authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, "**.ipynb_checkpoints"]
 
 repository:
   url: "" # The repository's address on GitHub. Setting it turns on the Binder button.
