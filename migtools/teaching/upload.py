@@ -42,6 +42,7 @@ class _Result(NamedTuple):
     name: str  # of the file that it is saved to
     table: pd.DataFrame
     figure: Figure
+    shows: str  # what the figure shows, for those who cannot see it
     text: str
 
 
@@ -65,7 +66,11 @@ def _schedule(title: str, rates: pd.Series, population: pd.Series | None = None)
     ax.set_ylim(bottom=0)
     ax.legend()
     table = pd.DataFrame({"observed": rates, "fitted": fit.fitted})
-    return _Result("schedule", table.assign(**fit.schedule.parameters), ax.figure, repr(fit))
+    shows = (
+        "Observed rates by age as points, and the fitted schedule as a line. "
+        f"The highest rate is in the group that starts at age {fit.observed.idxmax()}."
+    )
+    return _Result("schedule", table.assign(**fit.schedule.parameters), ax.figure, shows, repr(fit))
 
 
 def _net_migration(title: str, years: float, *censuses: pd.Series) -> _Result:
@@ -82,7 +87,11 @@ def _net_migration(title: str, years: float, *censuses: pd.Series) -> _Result:
     ax.tick_params(axis="x", rotation=90)
     total = table["forward"].sum()
     text = f"Net migration at ages {table.index[0]} and over, forward estimate: {total:+z,.0f}."
-    return _Result("net_migration", table, ax.figure, text)
+    shows = (
+        "Net migrants by age at the second census, as bars. "
+        f"The longest is for the group that starts at age {table['forward'].abs().idxmax()}."
+    )
+    return _Result("net_migration", table, ax.figure, shows, text)
 
 
 def _populations(table: pd.DataFrame) -> dict[str, list[np.ndarray]]:
@@ -252,7 +261,7 @@ class _UploadLab:
         with io.BytesIO() as out, warnings.catch_warnings(action="ignore"):  # Of missing glyphs.
             result.figure.savefig(out, format="png", dpi=100)
             self.png = base64.b64encode(out.getvalue()).decode()
-        alt = escape(f"{title}: {result.figure.axes[0].get_ylabel()}, by age.")
+        alt = escape(f"{title}. {result.shows}")
         self.picture.value = f'<img alt="{alt}" src="data:image/png;base64,{self.png}">'
         self.result, self.title = result, title
         return self._say("\n".join(dict.fromkeys([result.text, *(str(c.message) for c in caught)])))
