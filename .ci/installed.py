@@ -14,6 +14,6 @@ assert datasets.denmark("deaths", "male").loc[0, 1974] == 459
 assert rates.net_migration(1000, 1500, births=350, deaths=150) == 300
 assert printed("hamilton", "table 1").loc["births", "Florida"] == 654_000
 assert {Path("_toc.yml"), Path("notebooks/01_rates.ipynb")} <= set(course_files())
-example = next(file for file in course_files() if file.parent.name == "examples")
-assert len(migtools.read_table(Path(migtools.__file__).parent / "_course" / example))
+census = Path(migtools.__file__).parent / "_course" / "data" / "examples" / "census.csv"
+assert len(migtools.read_table(census))
 print("migtools works from", sys.prefix)
