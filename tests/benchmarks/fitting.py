@@ -2,9 +2,9 @@
 
     python tests/benchmarks/fitting.py [part ...]
 
-The parts are real, single, scaling, general, forms and coverage. All of them take about twenty
-minutes, half of it SciPy's. `real` and `single` need the 242 schedules in ../shared/outside, which
-are not redistributed. Times are CPU times on one core.
+The parts are real, single, scaling, general, forms and coverage. Together they take up to an hour,
+most of it SciPy's. `real` and `single` need the 242 schedules in ../shared/outside, which are not
+redistributed. Times are CPU times on one core.
 """
 
 import os
