@@ -47,7 +47,8 @@ def fill_in(app: Sphinx, docname: str, source: list[str]) -> None:
 def outdated(app: Sphinx, env: Any, *_: object) -> list[str]:
     """Run a page again if the library or the data changed since it was read."""
     folders = [Path(migtools.__file__).parent, DATA]
-    files = [f for folder in folders for f in folder.rglob("*") if f.suffix in {".py", ".csv"}]
+    kinds = {".py", ".csv", ".css", ".js"}  # Sphinx copies static files only if a page changed.
+    files = [f for folder in folders for f in folder.rglob("*") if f.suffix in kinds]
     newest = max(file.stat().st_mtime_ns for file in files) // 1000
     return [name for name, read in env.all_docs.items() if read < newest and name in env.found_docs]
 
