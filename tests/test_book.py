@@ -20,6 +20,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from migtools import cli
+from migtools._book import pdf
 from migtools._files import COURSE
 
 TOC = yaml.safe_load((COURSE / "_toc.yml").read_text())
@@ -140,6 +141,20 @@ class Links(HTMLParser):
         attributes = dict(attributes)
         self.ids.add(attributes.get("id"))
         self.targets |= {(tag, attributes[key]) for key in ("href", "src") if attributes.get(key)}
+
+
+def test_print_shows_the_solutions_and_leaves_out_the_folded_code(page, site):
+    visit(page, site, "notebooks/01_rates")
+    page.emulate_media(media="print")
+    page.evaluate(pdf._READY)
+    for selector, shown in [
+        (".tag_hide-cell .cell_input", True),
+        (".tag_hide-cell .cell_output", True),
+        ("section > details > p", True),
+        (".tag_hide-input .cell_output", True),
+        (".tag_hide-input .cell_input", False),
+    ]:
+        assert {part.is_visible() for part in page.locator(selector).all()} == {shown}, selector
 
 
 def test_no_link_is_broken_and_no_page_is_heavy(built):

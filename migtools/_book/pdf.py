@@ -8,7 +8,7 @@ from typing import Any
 _READY = """async () => {
   await MathJax.startup.promise;
   await document.fonts.ready;
-  for (const fold of document.querySelectorAll("details:not(.above-input)"))
+  for (const fold of document.querySelectorAll("details:not(.tag_hide-input > details)"))
     fold.open = true;
   for (const link of document.querySelectorAll("article a[href]")) {
     const [, ...anchors] = link.getAttribute("href").split("#");

@@ -17,9 +17,9 @@ class Line(NamedTuple):
     7.0
     """
 
-    slope: float
-    intercept: float
-    correlation: float
+    slope: float  #: The rise in y for each unit of x.
+    intercept: float  #: The value of y where x is 0.
+    correlation: float  #: Pearson's r of the points.
 
     def __call__(self, x: Numbers) -> Numbers:
         """The height of the line at `x`: a number, an array or a Series."""
