@@ -220,7 +220,7 @@ def children_from_women(
     population at the second census, and `net_women` its forward estimate. `years` is 5 or 10.
 
     Migrant women are taken to have as many children as others, and to move evenly over the
-    interval. A child aged x at the end then moved with its mother in x / t of cases. For t = 10:
+    interval. A child aged x at the end then moved with its mother in x / t of cases. For t = 10::
 
         M(0-4) = 1/4 * P2(0-4) / women(15-44) * net_women(15-44)
         M(5-9) = 3/4 * P2(5-9) / women(20-49) * net_women(20-49)

@@ -161,7 +161,7 @@ def balance(
 ) -> Balance:
     """The growth balance of two censuses, N1 and N2, and the deaths D between them (equation 2).
 
-    For the people aged x and over, with P = sqrt(N1(x+) N2(x+)):
+    For the people aged x and over, with P = sqrt(N1(x+) N2(x+))::
 
         entry = sqrt(N1(x-5 to x) N2(x to x+5)) / (5 P)
         growth = ln(N2(x+) / N1(x+)) / t

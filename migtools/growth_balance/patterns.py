@@ -16,7 +16,7 @@ _RETURNING = Schedule(a1=0, alpha1=0, a2=0.02, mu2=55, alpha2=0.125, lambda2=0.4
 def pattern(migration: str | Schedule | pd.Series, ages: Iterable[int]) -> pd.Series:
     """The model migration rate of each group that starts at `ages`: the paper's nm(s).
 
-    "standard" and "return" are the two versions of equation 10:
+    "standard" and "return" are the two versions of equation 10::
 
         standard(x) = 0.02 exp(-0.1 x) + 0.1 exp(-0.1 (x - 20) - exp(-0.4 (x - 20)))
         return(x) = standard(x) - 0.02 exp(-0.125 (x - 55) - exp(-0.4 (x - 55)))

@@ -98,7 +98,7 @@ def from_dimensions(
     child_to_constant: float = 6,
     alpha2: float = 0.1,
 ) -> Schedule:
-    """The reduced schedule, with a GMR of 1, at a point on the four dimensions of section 3.3.
+    """The reduced schedule, with a GMR of 1, at a point on the four dimensions of section 3.3::
 
         peaking      mu2
         dominance    child_dependency      delta12 = a1 / a2

@@ -39,7 +39,7 @@ def hump_peak(a: float, mu: float, alpha: float, lam: float) -> tuple[float, flo
 
 @dataclass(frozen=True)
 class Schedule:
-    """Rogers and Castro's model schedule M(x), in moves per person per year at exact age x.
+    """Rogers and Castro's model schedule M(x), in moves per person per year at exact age x::
 
         M(x) = a1 exp(-alpha1 x)                                     childhood
              + a2 exp(-alpha2 (x - mu2) - exp(-lambda2 (x - mu2)))   labour

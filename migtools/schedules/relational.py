@@ -38,7 +38,7 @@ def _unit(standard: Standard) -> pd.Series:
 def from_relation(
     gamma: float, rho: float, standard: Standard = None, *, ages: Iterable[int] | None = None
 ) -> pd.Series:
-    """The rates whose logits are `gamma` + `rho` times the standard's.
+    """The rates whose logits are `gamma` + `rho` times the standard's::
 
         M(x) = 1 / (1 + exp(-2 (gamma + rho Ys(x))))
 
@@ -96,7 +96,7 @@ def fit_relation(rates: pd.Series, standard: Standard = None) -> tuple[float, fl
 def relation_from_rates(
     children: float, young_adults: float, standard: Standard = None
 ) -> tuple[float, float]:
-    """(gamma, rho) of the line through two logits, those of M(0-4) and M(20-24).
+    """(gamma, rho) of the line through two logits, those of M(0-4) and M(20-24)::
 
         rho = (Y(20-24) - Y(0-4)) / (Ys(20-24) - Ys(0-4))        gamma = Y(0-4) - rho Ys(0-4)
 
@@ -127,7 +127,7 @@ def relation_from_rates(
 
 
 def relation_from_ratio(ratio: float) -> tuple[float, float]:
-    """(gamma, rho) for the basic standard, from the `ratio` M = M(0-4) / M(20-24).
+    """(gamma, rho) for the basic standard, from the `ratio` M = M(0-4) / M(20-24)::
 
         rho = 2.1 (1 - M)        gamma = 2 (rho - 1)
 

@@ -10,7 +10,7 @@ __all__ = ["spread"]
 
 
 def spread(total: float, population: pd.Series, schedule: Schedule | pd.Series) -> pd.Series:
-    """Share a known `total` of migrants among the age groups of the `population` that they leave.
+    """Share a known `total` of migrants among the age groups of the `population` that they leave::
 
         migrants(x) = total M(x) P(x) / sum of M(x) P(x)
 
